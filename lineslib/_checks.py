@@ -1,0 +1,78 @@
+"""Validation of arguments. Every message names the argument, its value and what is allowed."""
+
+import math
+import reprlib
+from collections.abc import Iterable, Mapping, Sequence, Set
+from numbers import Integral, Real
+from typing import Any
+
+
+def number(name: str, value: Any, *, positive: bool = False, at_most: float = math.inf) -> float:
+    """Return `value` as a finite float that is at least 0, or above 0 if `positive`."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a number, got {reprlib.repr(value)}")
+    try:
+        result = float(value)
+    except OverflowError:
+        result = math.inf
+    if not (math.isfinite(result) and 0 <= result <= at_most) or (positive and result == 0):
+        allowed = "above 0" if positive else "at least 0"
+        if at_most < math.inf:
+            allowed += f" and at most {at_most:g}"
+        raise ValueError(f"{name} must be a finite number {allowed}, got {result}")
+    return result
+
+
+def whole(name: str, value: Any, *, at_least: int = 0, at_most: float = math.inf) -> int:
+    """Return `value` as an int. A float such as 1e6 passes if it has no fraction."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a whole number, got {reprlib.repr(value)}")
+    result: Any = value
+    is_whole = isinstance(value, Integral) or float(value).is_integer()
+    if not (is_whole and at_least <= result <= at_most):
+        allowed = f"of at least {at_least}"
+        if at_most < math.inf:
+            allowed = f"from {at_least} to {int(at_most):,}"
+        raise ValueError(f"{name} must be a whole number {allowed}, got {value}")
+    return int(result)
+
+
+def choice(name: str, value: Any, allowed: Sequence[str]) -> str:
+    """Return `value` if it is one of the `allowed` words."""
+    if not isinstance(value, str) or value not in allowed:
+        error = ValueError if isinstance(value, str) else TypeError
+        words = ", ".join(map(repr, allowed))
+        raise error(f"{name} must be one of {words}, got {reprlib.repr(value)}")
+    return value
+
+
+def is_sequence(value: Any) -> bool:
+    """Whether `value` holds items in order: a list or an array, but not a text or a set."""
+    if isinstance(value, str | bytes | Mapping | Set):
+        return False
+    return isinstance(value, Iterable) and getattr(value, "ndim", 1) > 0
+
+
+def sequence(name: str, value: Any) -> tuple[Any, ...]:
+    """Return the items of `value` as a tuple."""
+    if not is_sequence(value):
+        raise TypeError(f"{name} must be a sequence such as a list, got {reprlib.repr(value)}")
+    return tuple(value)
+
+
+def one_per_gap(buffers: Any, machine_count: int) -> tuple[Any, ...]:
+    """Return `buffers` as a tuple, one shorter than the machines."""
+    if machine_count == 0:
+        raise ValueError("a line must have at least one machine, got none")
+    items = sequence("buffers", buffers)
+    if len(items) != machine_count - 1:
+        raise ValueError(
+            f"buffers must hold {machine_count - 1} capacities, one fewer than the "
+            f"{machine_count} machines, got {len(items)}: {reprlib.repr(list(items))}"
+        )
+    return items
+
+
+def count_text(count: int) -> str:
+    """A count for a message. It may be too large for a float."""
+    return f"{count:,}" if count < 10**15 else f"about 10^{math.log10(count):.0f}"

@@ -1,0 +1,25 @@
+"""How machines and lines draw themselves in Jupyter."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+
+class Sketch(NamedTuple):
+    """The plain text in a drawing of a line."""
+
+    names: tuple[str, ...]
+    details: tuple[str, ...]  # a few short rows under each machine
+    buffers: tuple[str, ...]
+
+
+class Sketched(ABC):
+    """Something that Jupyter shows as a row of machines and buffers."""
+
+    @abstractmethod
+    def _sketch(self) -> Sketch: ...
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        # Imported here, so that only a drawing pays for loading matplotlib.
+        from lineslib.plotting._line_diagram import thumbnail
+
+        return thumbnail(self._sketch())

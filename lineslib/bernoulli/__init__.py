@@ -1,0 +1,5 @@
+"""Lines in slotted time, whose machines are up or down independently in every slot."""
+
+from lineslib.bernoulli._line import BernoulliLine
+
+__all__ = ["BernoulliLine"]

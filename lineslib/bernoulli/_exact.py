@@ -1,0 +1,105 @@
+"""The exact performance of a Bernoulli line, from the stationary law of its chain.
+
+The law is an array with one axis a buffer. The measures are those of Hadžić and Tomić (2017),
+eqs 27-30, with blocking taken from joint probabilities.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from lineslib import markov
+from lineslib._types import Floats
+from lineslib.bernoulli._chain import Chain
+from lineslib.bernoulli._matrix_free import solve_matrix_free
+from lineslib.bernoulli._perfect import leading_perfect, notes_on_start
+from lineslib.errors import ConvergenceError
+from lineslib.performance import Performance
+
+_CHEAP_BAND = 2e7  # multiplications; about 10 ms
+_AFFORDABLE_BAND = 2e9
+_MAX_BAND_ENTRIES = 4e7
+_MAX_STORED_TRANSITIONS = 7e7
+_SHORT_BUFFER = 60
+_NEARLY_PERFECT = 1 - 1e-3
+
+
+def solve_exact(p: Sequence[float], buffers: Sequence[int], names: tuple[str, ...]) -> Performance:
+    """Solve the chain and read off the measures."""
+    law = stationary_law(p, buffers)
+    axes = range(law.ndim)
+    marginals = [law.sum(axis=tuple(other for other in axes if other != axis)) for axis in axes]
+    rate = p[-1] * (marginals[-1][1:].sum() if marginals else 1.0)
+    return Performance(
+        production_rate=rate,
+        buffer_levels=np.array([np.arange(len(chances)) @ chances for chances in marginals]),
+        blocking=_blocking(law, p),
+        starvation=np.array(p) * [0.0, *(chances[0] for chances in marginals)],
+        efficiency=np.full(len(p), rate),
+        method="exact",
+        names=names,
+        notes=notes_on_start(p),
+        _build_distribution=partial(_labelled, law),
+    )
+
+
+def stationary_law(p: Sequence[float], buffers: Sequence[int]) -> Floats:
+    """The long-run probability of each combination of levels, from an empty start."""
+    law = np.zeros([capacity + 1 for capacity in buffers])
+    full = leading_perfect(p)
+    if min(p) == 1:
+        law[(1,) * len(buffers)] = 1
+    elif full == len(buffers):
+        law[tuple(buffers)] = 1
+    else:
+        chain = Chain(p[full:], buffers[full:])
+        law[tuple(buffers[:full])] = chain.as_array(_solve(chain))
+    return law
+
+
+def _solve(chain: Chain) -> Floats:
+    """Pick the method by the shape of the grid of levels."""
+    work = markov.band_work(chain.count, chain.bandwidth, chain.bandwidth)
+    if work <= _CHEAP_BAND:
+        return markov.solve_banded(chain.matrix())
+    # Sweeps move probability one level a slot, and lose digits when hardly any machine fails.
+    suits_sweeps = max(chain.buffers) <= _SHORT_BUFFER and min(chain.p) < _NEARLY_PERFECT
+    can_store = chain.transition_count <= _MAX_STORED_TRANSITIONS
+    if suits_sweeps or not can_store:
+        try:
+            return solve_matrix_free(chain)
+        except ConvergenceError:
+            if not can_store:
+                raise
+    matrix = chain.matrix()
+    if work <= _AFFORDABLE_BAND and 2 * chain.count * chain.bandwidth <= _MAX_BAND_ENTRIES:
+        return markov.solve_banded(matrix)
+    if max(chain.p) < 1:
+        return markov.solve_multilevel(matrix, chain.cells())
+    (recurrent,) = markov.closed_classes(matrix)
+    law = np.zeros(chain.count)
+    matrix = matrix[recurrent][:, recurrent]
+    law[recurrent] = markov.solve_multilevel(matrix, chain.cells()[recurrent])
+    return law
+
+
+def _blocking(law: Floats, p: Sequence[float]) -> Floats:
+    """A machine is blocked by a run of full buffers and up machines that ends at a down one."""
+    blocking = np.zeros(len(p))
+    for machine in range(len(p) - 1):
+        all_full, all_up = law, 1.0
+        for stopped in range(machine + 1, len(p)):
+            all_full = all_full[(slice(None),) * machine + (-1,)]
+            all_up *= p[stopped - 1]
+            blocking[machine] += all_up * (1 - p[stopped]) * all_full.sum()
+    return blocking
+
+
+def _labelled(law: Floats) -> Any:
+    import pandas as pd
+
+    levels = [pd.RangeIndex(size, name=f"b{i}") for i, size in enumerate(law.shape, start=1)]
+    index = pd.MultiIndex.from_product(levels) if law.ndim > 1 else next(iter(levels), None)
+    return pd.Series(law.ravel(), index=index, name="probability")

@@ -1,0 +1,123 @@
+"""The stationary law of a Bernoulli line, without storing its matrix.
+
+One slot costs one pass over the states for each machine, where the matrix has up to 2^M entries a
+state. We work with the flow out of each state rather than its probability, which removes the
+difference in scale between rare and frequent moves, and solve (I - J^8) flow = 0 by BiCGSTAB,
+where J is the chain seen only when it changes state.
+"""
+
+from functools import reduce
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator, bicgstab
+
+from lineslib._jit import kernel
+from lineslib._types import Floats, Ints
+from lineslib.bernoulli._aggregation import solve_aggregation
+from lineslib.bernoulli._chain import Chain
+from lineslib.errors import ConvergenceError
+
+_STEPS = 8
+_CHUNK = 1024
+_DAMPING = 0.9  # Undamped, J can be periodic, and J^8 would have false fixed points.
+_TOLERANCE = 1e-13  # on the imbalance over eight steps, as a share of all flow
+_RESTARTS, _ITERATIONS = 12, 300
+
+
+def solve_matrix_free(chain: Chain) -> Floats:
+    """The stationary law. The line's first machine must be imperfect."""
+    leaving = _chance_of_leaving(chain)
+    holding = _DAMPING / leaving
+    scratch = np.empty((2, chain.count))
+
+    def imbalance(flow: Floats) -> Floats:
+        return _imbalance(flow, holding, chain.p, chain.can_move, chain.shifts, scratch)
+
+    operator = LinearOperator((chain.count, chain.count), imbalance, dtype=float)
+    # A slot in which every machine moves a part leaves only rounding error behind.
+    tolerance = max(_TOLERANCE, min(1e-11, 1e-14 / (1 - chain.p.min())))
+    flow = _first_guess(chain) * leaving
+    for _ in range(_RESTARTS):
+        flow = np.maximum(flow / flow.sum(), 0)
+        residual = imbalance(flow)
+        size = np.abs(residual).sum()
+        if size < tolerance:
+            law = flow * holding
+            return law / law.sum()
+        # Scaled, because scipy's tests for a breakdown are absolute.
+        shrink = max(0.3 * tolerance / size, 1e-12)
+        correction, _ = bicgstab(operator, residual / size, rtol=shrink, maxiter=_ITERATIONS)
+        flow -= size * correction
+    raise ConvergenceError(
+        f"the stationary law of {chain.count:,} states did not settle; "
+        "use solve('aggregation') or simulate"
+    )
+
+
+def _chance_of_leaving(chain: Chain) -> Floats:
+    """A state changes when some machines move a part and some do not."""
+    none, every, some = np.ones(chain.count), np.ones(chain.count), np.zeros(chain.count)
+    last = len(chain.p) - 1
+    for machine in range(last, -1, -1):
+        unaided = chain.p[machine] * chain.can_move[machine]
+        aided = np.full(chain.count, chain.p[machine])  # once the next machine has made room
+        if machine > 0:
+            np.moveaxis(chain.as_array(aided), machine - 1, 0)[0] = 0
+        if machine < last:
+            some += none * unaided + every * (1 - aided)
+        none *= 1 - unaided
+        every *= aided
+    return some
+
+
+def _first_guess(chain: Chain) -> Floats:
+    """Independent buffers, each geometric with about the mean that aggregation gives."""
+    means = solve_aggregation(chain.p.tolist(), chain.buffers, ()).buffer_levels
+    marginals = []
+    for mean, size in zip(means, chain.buffers, strict=True):
+        slope = np.log1p(1 / (size - mean + 0.1)) - np.log1p(1 / (mean + 0.1))
+        exponents = slope * np.arange(size + 1)
+        marginals.append(np.exp(exponents - exponents.max()))
+    guess = np.empty(chain.count)
+    chain.as_array(guess)[...] = reduce(np.multiply.outer, marginals)
+    return guess
+
+
+@kernel
+def _imbalance(
+    flow: Floats, holding: Floats, p: Floats, can_move: np.ndarray, shifts: Ints, scratch: Floats
+) -> Floats:
+    """(I - J^8) flow. Changes are summed apart from the law, so that a tiny p is not lost."""
+    law, change, moved = scratch[0], scratch[1], np.empty(_CHUNK)
+    lost = np.zeros(len(flow))
+    change[:] = 0.0
+    for _ in range(_STEPS):
+        for state in range(len(flow)):
+            lost[state] -= change[state]
+            law[state] = (flow[state] - lost[state]) * holding[state]
+            change[state] = 0.0
+        for machine in range(len(p) - 1, -1, -1):
+            _move(law, change, p[machine], can_move[machine], shifts[machine], moved)
+    for state in range(len(flow)):
+        lost[state] -= change[state]
+    return lost
+
+
+@kernel
+def _move(
+    law: Floats, change: Floats, p: float, can_move: np.ndarray, shift: int, moved: Floats
+) -> None:
+    """One machine's turn, in chunks that stay in the cache, taken so that nothing moves twice."""
+    first, end = max(0, -shift), len(law) - max(0, shift)
+    chunks = (end - first + _CHUNK - 1) // _CHUNK
+    for chunk in range(chunks):
+        start = first + _CHUNK * (chunk if shift < 0 else chunks - 1 - chunk)
+        allowed, before = can_move[start:], law[start:]
+        origins, targets = change[start:], change[start + shift :]
+        size = min(_CHUNK, end - start)
+        for k in range(size):
+            amount = p * allowed[k] * (before[k] + origins[k])
+            moved[k] = amount
+            origins[k] -= amount
+        for k in range(size):
+            targets[k] += moved[k]

@@ -1,0 +1,20 @@
+"""Where a chain ends up."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from lineslib._types import Ints
+
+
+def closed_classes(rates: sparse.sparray, start: int | None = None) -> list[Ints]:
+    """The states of each closed class; of those reachable from `start`, if it is given."""
+    graph = sparse.csr_array(rates > 0)
+    count, labels = csgraph.connected_components(graph, connection="strong")
+    origins = np.repeat(labels, np.diff(graph.indptr))
+    closed = np.ones(count, dtype=bool)
+    closed[origins[origins != labels[graph.indices]]] = False
+    if start is not None:
+        reached = csgraph.breadth_first_order(graph, start, return_predecessors=False)
+        closed &= np.isin(np.arange(count), labels[reached])
+    return [np.flatnonzero(labels == label) for label in np.flatnonzero(closed)]

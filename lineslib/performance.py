@@ -1,0 +1,133 @@
+"""What every solver and simulator returns."""
+
+import html
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from lineslib._types import Floats
+from lineslib.errors import ConvergenceError
+
+PER_MACHINE = ("efficiency", "blocking", "starvation")
+MEASURES = ("production_rate", "buffer_levels", *PER_MACHINE, "lead_time")
+_ROUNDING = 1e-7  # how far outside its range a solver may leave a value before that is an error
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Measures:
+    """One value for each measure of a line, read as `m.blocking` or as `m["blocking"]`."""
+
+    production_rate: float
+    buffer_levels: Floats
+    blocking: Floats
+    starvation: Floats
+    efficiency: Floats
+    lead_time: float
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in MEASURES:
+            raise KeyError(f"a measure must be one of {', '.join(MEASURES)}, got {name!r}")
+        return getattr(self, name)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Performance(Measures):
+    """The long-run behaviour of a line.
+
+    Attributes
+    ----------
+    production_rate
+        Parts, or fluid, a unit of time.
+    buffer_levels
+        The mean level of each buffer.
+    blocking, starvation
+        For each machine, the probability of being up but held. In a fluid line, the mean share
+        of its speed that it loses so.
+    efficiency
+        For each machine, the share of time at work.
+    lead_time
+        The mean time in the buffers, by Little's law; infinite if nothing is made.
+    method
+        The method that was really used.
+    names
+        The machines' labels.
+    notes
+        Cautions that belong to this result.
+    half_width, samples
+        After a simulation, the 95% half-widths, and each replication's production rate.
+    """
+
+    lead_time: float = field(init=False)
+    method: str
+    names: tuple[str, ...]
+    notes: tuple[str, ...] = ()
+    half_width: Measures | None = None
+    samples: Floats | None = None
+    _build_distribution: Callable[[], Any] | None = None
+
+    def __post_init__(self) -> None:
+        rate = float(self._in_range("production_rate", math.inf))
+        levels = self._in_range("buffer_levels", math.inf)
+        vars(self).update(
+            {name: self._in_range(name, 1.0) for name in PER_MACHINE},
+            production_rate=rate,
+            buffer_levels=levels,
+            lead_time=float(levels.sum()) / rate if rate > 0 else math.inf,
+        )
+
+    def _in_range(self, name: str, ceiling: float) -> Floats:
+        """Remove rounding error at the ends of a measure's range, and refuse anything worse."""
+        values = np.array(getattr(self, name), dtype=float)
+        if not all(-_ROUNDING <= value < ceiling + _ROUNDING for value in values.ravel().tolist()):
+            raise ConvergenceError(
+                f"the {self.method} method lost its accuracy on this line ({name} = {values}); "
+                "use simulate"
+            )
+        np.minimum(np.maximum(values, 0.0, out=values), ceiling, out=values)
+        values.flags.writeable = False
+        return values
+
+    @cached_property
+    def distribution(self) -> Any:
+        """The labelled stationary law, built on first use; None unless the method is exact."""
+        return None if self._build_distribution is None else self._build_distribution()
+
+    def __repr__(self) -> str:
+        rows = [f"{name}={self._text(name)}" for name in MEASURES]
+        rows.append(f"method={self.method!r}")
+        if self.notes:
+            rows.append(f"notes={self.notes!r}")
+        return "Performance(\n" + "".join(f"    {row},\n" for row in rows) + ")"
+
+    def _repr_html_(self) -> str:
+        columns = [self._cells(name) for name in PER_MACHINE]
+        columns.append([*self._cells("buffer_levels"), ""])
+        head = _row("th", ["machine", *PER_MACHINE, "level of next buffer"])
+        body = "".join(_row("td", cells) for cells in zip(self.names, *columns, strict=True))
+        notes = "".join(f"<p><em>{html.escape(note)}</em></p>" for note in self.notes)
+        # The two classes keep MathJax away from dollar signs in machine names.
+        return (
+            '<div class="tex2jax_ignore mathjax_ignore">'
+            f"<p><strong>Production rate {self._text('production_rate')}</strong>, "
+            f"lead time {self._text('lead_time')} ({html.escape(self.method)})</p>"
+            f"<table><thead>{head}</thead><tbody>{body}</tbody></table>{notes}</div>"
+        )
+
+    def _cells(self, name: str) -> list[str]:
+        values = np.atleast_1d(self[name])
+        if self.half_width is None:
+            return [f"{value:.6g}" for value in values]
+        widths = np.atleast_1d(self.half_width[name])
+        return [f"{value:.4g} ± {width:.2g}" for value, width in zip(values, widths, strict=True)]
+
+    def _text(self, name: str) -> str:
+        text = ", ".join(self._cells(name))
+        return f"[{text}]" if np.ndim(self[name]) else text
+
+
+def _row(tag: str, cells: Iterable[str]) -> str:
+    return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
