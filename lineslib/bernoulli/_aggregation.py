@@ -27,6 +27,7 @@ from lineslib.performance import Performance
 
 _MAX_NEWTON_STEPS = 40
 _MAX_STAGES = 500
+_LEAST_STRIDE = 1e-9
 
 
 class _Dipoles(NamedTuple):
@@ -72,19 +73,31 @@ def solve_aggregation(
 
 
 def _fixed_point(p: Floats, sizes: Floats) -> _Dipoles:
-    """Solve for buffers of 1 first, then let them grow, each solution starting the next."""
-    unknowns = np.zeros(len(sizes))
-    unknowns[0] = np.log1p(-p.min())
-    reached, growth = 0.0, 4.0
+    """Deform an easy line into this one, each solution starting the next."""
+
+    def on_the_way(progress: float) -> tuple[Floats, Floats]:
+        """From 0 to 1 equal machines turn into the real ones; from 1 to 2 the buffers grow."""
+        if progress < 1:
+            return 0.5 * (2 * p) ** progress, np.ones(len(sizes))
+        return p, np.minimum(sizes, sizes.max() ** (progress - 1))
+
+    unknowns, trend = np.zeros(len(sizes)), np.zeros(len(sizes))
+    reached, stride = 0.0, 1.0
     for _ in range(_MAX_STAGES):
-        cap = max(1.0, reached * growth)
-        solution = _newton(unknowns, p, np.minimum(sizes, cap))
+        stride = min(stride, 2 - reached)
+        line = on_the_way(reached + stride)
+        solution = _newton(unknowns, *line)
         if solution is None:
-            growth = np.sqrt(growth)
-        elif cap >= sizes.max():
+            solution = _newton(unknowns + stride * trend, *line)
+        if solution is None:
+            stride /= 2
+        elif reached + stride >= 2:
             return _dipoles(solution, p, sizes)
         else:
-            unknowns, reached, growth = solution, cap, min(4.0, growth**2)
+            unknowns, trend = solution, (solution - unknowns) / stride
+            reached, stride = reached + stride, 2 * stride
+        if stride < _LEAST_STRIDE:
+            break
     raise ConvergenceError("the aggregation did not converge on this line; use simulate")
 
 
@@ -99,7 +112,7 @@ def _newton(unknowns: Floats, p: Floats, sizes: Floats) -> Floats | None:
             return None
         if np.abs(mismatch).max() < max(1e-10, rounding):
             return unknowns + step
-        for fraction in 0.5 ** np.arange(30):
+        for fraction in 0.5 ** np.arange(12):
             trial = _dipoles(unknowns + fraction * step, p, sizes).mismatch
             if np.abs(trial).sum() < np.abs(mismatch).sum():
                 break

@@ -76,7 +76,7 @@ class _Anderson:
         self.last = law, change
         if not self.steps:
             return law
-        scales = [np.linalg.norm(step) or 1.0 for _, step in self.steps]
+        scales = np.array([np.linalg.norm(step) or 1.0 for _, step in self.steps])
         gram = np.array([[a @ b for _, b in self.steps] for _, a in self.steps])
         overlap = np.array([step @ change for _, step in self.steps])
         weights = np.linalg.lstsq(gram / np.outer(scales, scales), overlap / scales, 1e-12)[0]

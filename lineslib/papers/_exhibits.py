@@ -1,0 +1,148 @@
+"""Shows a notebook's figures, tables and verdicts, and saves them when the pipeline asks."""
+
+import html
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from IPython.display import HTML, Image, Markdown, display
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from lineslib._environment import EXHIBITS_FOLDER, EXHIBITS_FORMAT
+from lineslib.plotting._style import figure_of, render, screen_width
+
+NOT_CHECKABLE = "not checkable"
+
+
+class Exhibits:
+    """The exhibits of one paper. In a notebook run by hand, nothing is written.
+
+    An exhibit's name is its file's, such as `figure-06` or `table-a1`. Captions are Markdown.
+    """
+
+    def __init__(self, paper: str) -> None:
+        folder = os.environ.get(EXHIBITS_FOLDER)
+        self._folder = Path(folder, paper) if folder else None
+        self._captions: dict[str, str] = {}
+        self._claims: dict[tuple[str, str], tuple[str, str]] = {}
+
+    def figure(
+        self, name: str, picture: Figure | Axes, caption: str, data: pd.DataFrame | None = None
+    ) -> None:
+        """Show a figure. A plot passes the `data` that it draws; a diagram has none."""
+        figure = figure_of(picture)
+        plt.close(figure)
+        png = render(figure)
+        display(Image(png, width=screen_width(png), alt=title(name)))
+        self._save(f"{name}.png", png)
+        if other_format := os.environ.get(EXHIBITS_FORMAT):
+            self._save(f"{name}.{other_format}", render(figure, other_format))
+        self._caption(name, caption)
+        if data is not None:
+            self._save(f"{name}.csv", _csv(data))
+            display(HTML(f"<small>{_summary(data)}</small>"))
+
+    def table(
+        self, name: str, data: pd.DataFrame, caption: str, *, digits: int | None = None
+    ) -> None:
+        """Show a table, as `show_table` does. The file has ten significant digits."""
+        self._caption(name, caption)
+        show_table(data, digits=digits)
+        self._save(f"{name}.csv", _csv(data))
+
+    def claim(self, where: str, claim: str, checks: Any, evidence: str) -> None:
+        """Show the verdict on a claim, which is given in our own words.
+
+        `checks` is a truth value, or one for each part of the claim. The claim holds if all are
+        true, fails if none is, and otherwise holds in part. None means that it is not checkable.
+        """
+        verdict = _verdict(checks)
+        self._claims[where, claim] = verdict, evidence
+        say(f"> **{where}.** {claim.rstrip('.')}.  \n> **{verdict.capitalize()}.** {evidence}")
+        self._save("claims.csv", _csv(self._claims_table()))
+
+    def show_claims(self) -> None:
+        """Show every verdict so far in one table."""
+        show_table(self._claims_table().drop(columns="evidence"))
+
+    def _claims_table(self) -> pd.DataFrame:
+        rows = [(*claim, *finding) for claim, finding in self._claims.items()]
+        return pd.DataFrame(rows, columns=["where", "claim", "verdict", "evidence"])
+
+    def _caption(self, name: str, caption: str) -> None:
+        say(f"**{title(name)}.** {caption}")
+        self._captions[name] = caption
+        captions = pd.DataFrame(self._captions.items(), columns=["exhibit", "caption"])
+        self._save("captions.csv", _csv(captions))
+
+    def _save(self, file_name: str, content: bytes) -> None:
+        if self._folder is not None:
+            self._folder.mkdir(parents=True, exist_ok=True)
+            (self._folder / file_name).write_bytes(content)
+
+
+def say(text: str) -> None:
+    """Show Markdown, so that a sentence can hold computed numbers."""
+    display(_Prose(text))
+
+
+class _Prose(Markdown):
+    def __repr__(self) -> str:
+        return str(self.data)
+
+
+def show_table(data: pd.DataFrame, *, digits: int | None = None) -> None:
+    """Show every row, to `digits` decimals or six significant digits. `$...$` is typeset."""
+    flat = _flat(data)
+    number = "{:z.6g}" if digits is None else f"{{:z.{digits}f}}"
+
+    def cell(value: Any) -> str:
+        if isinstance(value, float | np.floating):
+            return "" if np.isnan(value) else number.format(value)
+        return "" if value is None else str(value).replace("|", r"\|").replace("\n", "<br>")
+
+    alignment = ["--:" if pd.api.types.is_numeric_dtype(kind) else ":--" for kind in flat.dtypes]
+    body = [map(cell, row) for row in flat.itertuples(index=False)]
+    say("\n".join(f"| {' | '.join(row)} |" for row in [map(cell, flat.columns), alignment, *body]))
+
+
+def title(name: str) -> str:
+    """Turn `figure-06` into "Figure 6", and `table-a1` into "Table A.1"."""
+    kind, _, number = name.partition("-")
+    if re.fullmatch(r"[a-z]\d+", number):
+        number = f"{number[0].upper()}.{number[1:]}"
+    return f"{kind.capitalize()} {number.lstrip('0').replace('-', ' ')}"
+
+
+def _verdict(checks: Any) -> str:
+    if checks is None:
+        return NOT_CHECKABLE
+    parts = np.asarray(checks)
+    if parts.dtype != bool or parts.size == 0:
+        raise TypeError(f"checks must be one or more truth values, or None, got {checks!r}")
+    return "holds" if parts.all() else "holds in part" if parts.any() else "fails"
+
+
+def _flat(data: pd.DataFrame) -> pd.DataFrame:
+    """Turn a named index into columns, and drop an unnamed one."""
+    return data.reset_index(drop=not any(data.index.names))
+
+
+def _csv(data: pd.DataFrame) -> bytes:
+    return (
+        _flat(data)
+        .to_csv(index=False, float_format="{:z.10g}".format, lineterminator="\n")
+        .encode()
+    )
+
+
+def _summary(data: pd.DataFrame) -> str:
+    """Numbers that change when a curve does, for nbval, which does not look at pictures."""
+    means = data.select_dtypes("float").replace([np.inf, -np.inf], np.nan).mean().dropna()
+    listed = ", ".join(f"{name} {value:z.6g}" for name, value in means.items())
+    return f"Plotted from {len(data):,} rows. Column means: {html.escape(listed)}."

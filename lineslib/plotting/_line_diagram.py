@@ -1,0 +1,124 @@
+"""A line drawn as squares for machines and circles for buffers."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+from matplotlib.axes import Axes
+from matplotlib.patches import Circle, FancyArrowPatch, FancyBboxPatch
+
+from lineslib._sketch import Sketch, Sketched
+from lineslib.plotting._style import (
+    COLOURS,
+    INK,
+    MUTED,
+    PALE_BLUE,
+    PALE_ORANGE,
+    canvas,
+    figure_of,
+    render,
+    screen_width,
+    styled,
+)
+
+# In inches.
+_PITCH, _HALF_WIDTH, _HALF_HEIGHT, _RADIUS, _TEXT_ROW = 1.9, 0.44, 0.32, 0.26, 0.19
+_PER_ROW = 5
+_MOST_DRAWN = 40
+
+
+def draw_line(line: Sketched, *, highlight: int | None = None, ax: Axes | None = None) -> Axes:
+    """Draw a line or a machine, with the machine at index `highlight` stressed."""
+    return _draw(line._sketch(), highlight=highlight, ax=ax)
+
+
+def draw_series(
+    machines: Sequence[str],
+    buffers: Sequence[str],
+    *,
+    machine_notes: Sequence[str] | None = None,
+    buffer_notes: Sequence[str] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw a line from labels, which may hold mathematics. A label "..." leaves a gap."""
+    sketch = Sketch(tuple(machines), tuple(machine_notes or [""] * len(machines)), tuple(buffers))
+    return _draw(sketch, buffer_notes=buffer_notes, math_text=True, ax=ax)
+
+
+def thumbnail(sketch: Sketch) -> tuple[bytes, dict[str, int]]:
+    """A PNG for Jupyter, and the width to show it at."""
+    figure = figure_of(_draw(sketch))
+    plt.close(figure)
+    png = render(figure)
+    return png, {"width": screen_width(png)}
+
+
+def wrapped(name: str, width: int = 11, rows: int = 3) -> str:
+    """A machine's name, broken and cut to fit a small space."""
+    return textwrap.fill(name, width, max_lines=rows, placeholder="…")
+
+
+@styled
+def _draw(
+    sketch: Sketch,
+    *,
+    buffer_notes: Sequence[str] | None = None,
+    highlight: int | None = None,
+    math_text: bool = False,
+    ax: Axes | None = None,
+) -> Axes:
+    names, details, buffers = _shortened(sketch)
+    rows = math.ceil(len(names) / _PER_ROW)
+    per_row = math.ceil(len(names) / rows)
+    below = _HALF_HEIGHT + 0.12 + _TEXT_ROW * max(len(text.splitlines()) for text in details)
+    row_height = below + _HALF_HEIGHT + 0.3
+    right = _PITCH * (per_row - 1) + (0.85 if rows == 1 else _PITCH - 0.4)
+    ax = canvas(ax, -0.85, right, -below - (rows - 1) * row_height, _HALF_HEIGHT + 0.08)
+    text: dict[str, Any] = {"ha": "center", "parse_math": math_text, "color": INK}
+    note = text | {"va": "top", "fontsize": 11.5 if math_text else 9, "color": MUTED}
+    for i, name in enumerate(names):
+        x, y = _PITCH * (i % per_row), -row_height * (i // per_row)
+        _arrow(ax, x - _PITCH / 2 + _RADIUS - 0.1 * (i == 0), x - _HALF_WIDTH, y)
+        _arrow(ax, x + _HALF_WIDTH, x + _PITCH / 2 - _RADIUS + 0.1 * (i == len(buffers)), y)
+        if name != "...":
+            _box(ax, x, y, stressed=i == highlight)
+        size = 13 if math_text or len(name) <= 5 else 8.5
+        ax.text(x, y, name if math_text else wrapped(name), va="center", fontsize=size, **text)
+        ax.text(x, y - _HALF_HEIGHT - 0.08, details[i], **note)
+        if i < len(buffers):
+            x += _PITCH / 2
+            if buffers[i] != "...":
+                ax.add_patch(Circle((x, y), _RADIUS, fc="#F2F2F2", ec=MUTED, lw=1.2))
+            size = 12 if math_text else min(11, 48 // max(1, len(buffers[i])))
+            ax.text(x, y, buffers[i], va="center", fontsize=size, **text)
+            if buffer_notes:
+                ax.text(x, y - _HALF_HEIGHT - 0.08, buffer_notes[i], **note)
+            if (i + 1) % per_row == 0:
+                _arrow(ax, x + _RADIUS, x + _RADIUS + 0.25, y)
+    return ax
+
+
+def _shortened(sketch: Sketch) -> Sketch:
+    if len(sketch.names) <= _MOST_DRAWN:
+        return sketch
+    names, details, buffers = sketch
+    head = _MOST_DRAWN - 2
+    return Sketch(
+        (*names[:head], "...", names[-1]),
+        (*details[:head], f"{len(names) - head - 1} more", details[-1]),
+        (*buffers[:head], buffers[-1]),
+    )
+
+
+def _box(ax: Axes, x: float, y: float, *, stressed: bool) -> None:
+    face, edge, width = (PALE_ORANGE, COLOURS[1], 3.0) if stressed else (PALE_BLUE, COLOURS[0], 1.4)
+    corner, size = (x - _HALF_WIDTH, y - _HALF_HEIGHT), (2 * _HALF_WIDTH, 2 * _HALF_HEIGHT)
+    shape = "round,pad=0,rounding_size=0.06"
+    ax.add_patch(FancyBboxPatch(corner, *size, boxstyle=shape, fc=face, ec=edge, lw=width))
+
+
+def _arrow(ax: Axes, start: float, end: float, y: float) -> None:
+    style: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 11, "shrinkA": 0, "shrinkB": 0}
+    ax.add_patch(FancyArrowPatch((start, y), (end, y), color=INK, lw=1.1, **style))

@@ -1,0 +1,1 @@
+"""Runs the notebooks and collects their exhibits: `python -m lineslib.reproduce --help`."""

@@ -1,0 +1,81 @@
+"""The notebooks that there are, and the parameters that they take."""
+
+import ast
+import difflib
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import yaml
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel carries its notebooks inside the package; a checkout has them beside it.
+CHECKOUT = None if (_PACKAGE / "_notebooks").is_dir() else _PACKAGE.parent
+NOTEBOOKS = _PACKAGE / "_notebooks" if CHECKOUT is None else CHECKOUT / "notebooks"
+
+
+def select(names: Sequence[str]) -> list[Path]:
+    """The notebooks with these names. A folder's name stands for all of its notebooks."""
+    paths = sorted(p for p in NOTEBOOKS.rglob("*.ipynb") if ".ipynb_checkpoints" not in p.parts)
+    known = {path.stem: [path] for path in paths}
+    for path in paths:
+        if path.parent != NOTEBOOKS:
+            known.setdefault(path.parent.name, []).append(path)
+    known["all"] = paths
+    stems = [Path(name).name.removesuffix(".ipynb") for name in names]
+    for stem in stems:
+        if stem not in known:
+            raise ValueError(_unknown("notebook", stem, known))
+    return list(dict.fromkeys(path for stem in stems for path in known[stem]))
+
+
+def overrides(notebooks: Sequence[Path], pairs: Iterable[Sequence[str]]) -> list[dict[str, Any]]:
+    """Give each notebook those of the (name, text) pairs that it takes, as values."""
+    defaults = [_defaults(path) for path in notebooks]
+    known = list(dict.fromkeys(name for own in defaults for name in own))
+    texts = {name: text for name, text in pairs}  # noqa: C416 - the pairs are lists
+    for name in texts:
+        if name not in known:
+            raise ValueError(_unknown("parameter", name, known))
+    return [
+        {name: _value(name, text, own[name]) for name, text in texts.items() if name in own}
+        for own in defaults
+    ]
+
+
+def _defaults(path: Path) -> dict[str, ast.expr | None]:
+    """The assignments in the parameters cell. Unlike papermill, this reads any annotation."""
+    defaults: dict[str, ast.expr | None] = {}
+    for cell in nbformat.read(path, as_version=4).cells:
+        if "parameters" in cell.metadata.get("tags", []):
+            for node in ast.parse(cell.source).body:
+                if isinstance(node, ast.Assign | ast.AnnAssign):
+                    target = node.targets[0] if isinstance(node, ast.Assign) else node.target
+                    defaults[ast.unparse(target)] = node.value
+    return defaults
+
+
+def _value(name: str, text: str, default: ast.expr | None) -> Any:
+    if isinstance(default, ast.Constant) and isinstance(default.value, str):
+        # A notebook runs in its own folder, but a user's path starts where the user stands.
+        return str(Path(text).expanduser().absolute()) if name == "file" else text
+    try:
+        return ast.literal_eval(text)  # first, because YAML reads 1e-3 as text
+    except (ValueError, SyntaxError):
+        try:
+            return yaml.safe_load(text)
+        except yaml.YAMLError:
+            raise ValueError(
+                f"cannot read {text!r} as the value of {name}; write a number, a word, or a list "
+                "such as '[1, 2]'"
+            ) from None
+
+
+def _unknown(kind: str, name: str, known: Iterable[str]) -> str:
+    known = list(known)
+    guess = "".join(
+        f" Did you mean {close}?" for close in difflib.get_close_matches(name, known, 1)
+    )
+    listed = "".join(f"\n  {option}" for option in known) or " none"
+    return f"there is no {kind} {name!r}.{guess} The {kind}s are:{listed}"
