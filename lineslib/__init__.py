@@ -8,14 +8,17 @@ from types import ModuleType
 
 from lineslib.bernoulli import BernoulliLine
 from lineslib.errors import ConvergenceError
+from lineslib.fluid import FluidLine, Stage
 from lineslib.machine import Machine
 from lineslib.performance import Performance
 
 __all__ = [
     "BernoulliLine",
     "ConvergenceError",
+    "FluidLine",
     "Machine",
     "Performance",
+    "Stage",
 ]
 
 

@@ -1,0 +1,112 @@
+"""The exact performance of one stage, or of two stages and a buffer."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from lineslib import _checks
+from lineslib._types import Floats
+from lineslib.fluid._stage import MAX_STATES, Stage, chain_of
+from lineslib.fluid._two_stage import Arrays, Solution, solve_two_stage
+from lineslib.machine import Machine
+from lineslib.performance import Performance
+
+LEVEL_NEVER_MOVES = (
+    "Stages that always run at one and the same speed never change the level between them. "
+    "It is given as it starts: empty."
+)
+
+
+def solve_exact(
+    members: Sequence[Machine | Stage],
+    buffers: Sequence[float],
+    failures: str,
+    names: tuple[str, ...],
+) -> Performance:
+    """Solve a line of one or two stages."""
+    if len(members) == 1:
+        return _alone(members[0], names)
+    upstream, downstream = map(arrays_of, members)
+    states = len(upstream.speeds) * len(downstream.speeds)
+    if states > MAX_STATES:
+        raise ValueError(
+            f"method 'exact' handles at most {MAX_STATES:,} joint states, and this line has "
+            f"{_checks.count_text(states)}; use simulate"
+        )
+    solution = solve_two_stage(upstream, downstream, buffers[0], failures == "operation")
+    empty, inside, full = solution.empty, solution.inside, solution.full
+    blocked, first_works, _ = _use(upstream.speeds, downstream.speeds, full, empty + inside)
+    starved, second_works, rate = _use(
+        downstream.speeds, upstream.speeds, empty.T, (full + inside).T
+    )
+    return Performance(
+        production_rate=rate,
+        buffer_levels=np.array([solution.level]),
+        blocking=np.array([blocked, 0.0]),
+        starvation=np.array([0.0, starved]),
+        efficiency=np.array([first_works, second_works]),
+        method="exact",
+        names=names,
+        notes=() if len(solution.entering) else (LEVEL_NEVER_MOVES,),
+        _build_distribution=partial(_distribution, members, buffers[0], failures),
+    )
+
+
+def arrays_of(member: Machine | Stage) -> Arrays:
+    """The member's chain, without the states that it leaves for ever."""
+    chain = chain_of(member)
+    generator, speeds = np.array(chain.generator, dtype=float), np.array(chain.speeds, dtype=float)
+    if isinstance(member, Machine):
+        return Arrays(generator, speeds)
+    kept = member._recurrent
+    return Arrays(generator[np.ix_(kept, kept)], speeds[kept])
+
+
+def solve_pair(
+    upstream: Machine | Stage, downstream: Machine | Stage, capacity: float, failures: str
+) -> Solution:
+    """The stationary law of two members, over their recurrent states."""
+    slowed = failures == "operation"
+    return solve_two_stage(arrays_of(upstream), arrays_of(downstream), capacity, slowed)
+
+
+def _use(own: Floats, other: Floats, held: Floats, free: Floats) -> tuple[float, float, float]:
+    """A stage's lost and used shares of its speed, and its flow. Its states are the rows."""
+    up = own > 0
+    speeds, held, free = own[up, None], held[up], free[up].sum(axis=1)
+    actual = np.minimum(speeds, other)
+    lost = np.vdot(held, (speeds - actual) / speeds)
+    used = np.vdot(held, actual / speeds) + free.sum()
+    return float(lost), float(used), float(np.vdot(held, actual) + free @ own[up])
+
+
+def _alone(member: Machine | Stage, names: tuple[str, ...]) -> Performance:
+    return Performance(
+        production_rate=member.isolated_rate,
+        buffer_levels=np.zeros(0),
+        blocking=np.zeros(1),
+        starvation=np.zeros(1),
+        efficiency=np.array([member.availability]),
+        method="exact",
+        names=names,
+        _build_distribution=partial(_own_law, member),
+    )
+
+
+# These two import pandas, which only those who ask for a distribution should wait for.
+def _distribution(members: Sequence[Machine | Stage], capacity: float, failures: str) -> Any:
+    from lineslib.fluid._distribution import FluidDistribution
+
+    # Solved afresh, so that a Performance need not keep the solver's large arrays.
+    return FluidDistribution(solve_pair(members[0], members[1], capacity, failures), members)
+
+
+def _own_law(member: Machine | Stage) -> Any:
+    import pandas as pd
+
+    stage = member if isinstance(member, Stage) else Stage.from_machine(member)
+    return pd.Series(
+        stage._law, pd.Index(stage.states, name="state"), name="probability", copy=True
+    )

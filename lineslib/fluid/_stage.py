@@ -1,0 +1,293 @@
+"""A stage: any Markov chain, with a speed in each state."""
+
+import math
+import reprlib
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from scipy import sparse
+
+from lineslib import _checks
+from lineslib._sketch import Sketch, Sketched
+from lineslib._types import Floats, Ints
+from lineslib.fluid import _rules
+from lineslib.machine import Machine
+from lineslib.markov import closed_classes, solve_banded
+
+MAX_STATES = 2000
+_ROW_TOLERANCE = 1e-9  # of a row's rates: room for rounding, none for a typing error
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Stage(Sketched):
+    """A stage of a fluid line: a Markov chain in continuous time, with a speed in each state.
+
+    Parameters
+    ----------
+    generator
+        The transition rates, with the origin as the row. Each row sums to zero, and the chain
+        has one long-run law.
+    rates
+        The speed in each state; 0 where the stage is down.
+    states
+        A label for each state; by default its index.
+    name
+        The stage's label in tables and drawings.
+    """
+
+    generator: tuple[tuple[float, ...], ...]
+    rates: tuple[float, ...]
+    states: tuple[str, ...]
+    name: str | None
+
+    def __init__(
+        self,
+        generator: Sequence[Sequence[float]] | Floats,
+        rates: Sequence[float] | Floats,
+        *,
+        states: Sequence[str] | None = None,
+        name: str | None = None,
+    ) -> None:
+        rows = _checked_generator(generator)
+        speeds = _one_per_state("rates", rates, len(rows))
+        if name is not None and not isinstance(name, str):
+            raise TypeError(f"name must be text or None, got {name!r}")
+        vars(self).update(
+            generator=rows,
+            rates=tuple(_checks.number(f"rates[{i}]", speed) for i, speed in enumerate(speeds)),
+            states=_checked_labels(states, len(rows)),
+            name=name,
+        )
+        if not any(self.rates[state] for state in self._recurrent):
+            raise ValueError(
+                "rates must be above 0 in a state that the stage keeps returning to, "
+                f"got {reprlib.repr(self.rates)}"
+            )
+
+    @classmethod
+    def from_machine(cls, machine: Machine) -> Self:
+        """The same machine as a stage: one up state, then a down state for each mode."""
+        machine = checked_machine("machine", machine)
+        return cls._of(_rules.machine_chain(machine.rate, machine.modes), machine.name)
+
+    @classmethod
+    def quality(
+        cls,
+        machine: Machine,
+        defect_rate: float,
+        detection_rate: float,
+        correction_rate: float,
+        *,
+        name: str | None = None,
+    ) -> Self:
+        """A machine with two up states: it makes good parts, or bad ones at the same speed.
+
+        It turns bad at `defect_rate`, is then stopped at `detection_rate`, and is put right at
+        `correction_rate`. An ordinary repair leaves it as good or as bad as it was.
+        """
+        machine = checked_machine("machine", machine)
+        chain = _rules.quality_chain(
+            machine.rate,
+            machine.modes,
+            _checks.number("defect_rate", defect_rate),
+            _checks.number("detection_rate", detection_rate, positive=True),
+            _checks.number("correction_rate", correction_rate, positive=True),
+        )
+        return cls._of(chain, machine.name if name is None else name)
+
+    @classmethod
+    def erlang(
+        cls, machine: Machine, up_phases: int = 1, down_phases: int = 1, *, name: str | None = None
+    ) -> Self:
+        """A machine with the same mean times, but Erlang up times and repairs.
+
+        A time of k phases has a squared coefficient of variation of 1/k.
+        """
+        machine = checked_machine("machine", machine)
+        ups = _checks.whole("up_phases", up_phases, at_least=1)
+        downs = _checks.whole("down_phases", down_phases, at_least=1)
+        _check_size("up_phases and down_phases", ups + downs * len(machine.modes))
+        chain = _rules.erlang_chain(machine.rate, machine.modes, ups if machine.modes else 1, downs)
+        return cls._of(chain, machine.name if name is None else name)
+
+    @classmethod
+    def series(cls, machines: Sequence[Machine], *, name: str | None = None) -> Self:
+        """Machines with no buffer between them, which run at the slowest one's speed.
+
+        A machine fails in proportion to the share of its own speed that it uses.
+        """
+        members = [checked_machine(f"machines[{i}]", m) for i, m in enumerate(_some(machines))]
+        _check_size("machines", 1 + sum(len(machine.modes) for machine in members))
+        return cls._of(_rules.series_chain([(m.rate, m.modes) for m in members]), name)
+
+    @classmethod
+    def parallel(cls, machines: Sequence["Machine | Stage"], *, name: str | None = None) -> Self:
+        """Machines or stages side by side, equal or not, whose speeds add.
+
+        Equal ones are only counted, so m equal machines of one mode take m + 1 states.
+        """
+        members = [checked_member(f"machines[{i}]", m) for i, m in enumerate(_some(machines))]
+        counts = Counter(_rules.Chain(*map(_frozen, chain_of(member))) for member in members)
+        sizes = (math.comb(len(chain.speeds) + n - 1, n) for chain, n in counts.items())
+        _check_size("machines", math.prod(sizes))
+        groups = [chain if n == 1 else _rules.copies_chain(chain, n) for chain, n in counts.items()]
+        return cls._of(_rules.parallel_chain(groups), name)
+
+    @property
+    def availability(self) -> float:
+        """The share of time that its speed would be above 0 if nothing ever held it back."""
+        return min(1.0, float(self._law @ (np.array(self.rates) > 0)))
+
+    @property
+    def isolated_rate(self) -> float:
+        """Its mean speed if nothing ever held it back."""
+        return float(self._law @ self.rates)
+
+    def __repr__(self) -> str:
+        name = "" if self.name is None else f", name={self.name!r}"
+        return f"Stage({reprlib.repr(self.generator)}, {reprlib.repr(self.rates)}{name})"
+
+    @classmethod
+    def _of(cls, chain: _rules.Chain, name: str | None) -> Self:
+        return cls(chain.generator, chain.speeds, states=chain.states, name=name)
+
+    @property
+    def _chain(self) -> _rules.Chain:
+        return _rules.Chain(self.generator, self.rates, self.states)
+
+    @cached_property
+    def _recurrent(self) -> Ints:
+        """The states that have any probability in the long run."""
+        first, *others = closed_classes(sparse.csr_array(np.array(self.generator)))
+        if others:
+            raise ValueError(
+                f"generator must have one long-run law, but rows {first[0]} and {others[0][0]} "
+                "never lead to each other or to a common state"
+            )
+        return first
+
+    @cached_property
+    def _law(self) -> Floats:
+        return solve_banded(sparse.csr_array(np.maximum(self.generator, 0.0)))
+
+    def _sped_up(self, factor: float) -> Self:
+        return replace(self, rates=tuple(factor * speed for speed in self.rates))
+
+    def _details(self) -> str:
+        count = len(self.rates)
+        rows = [f"rate ≤ {max(self.rates):.4g}", f"mean {self.isolated_rate:.4g}"]
+        return "\n".join([*rows, "1 state" if count == 1 else f"{count} states"])
+
+    def _sketch(self) -> Sketch:
+        return Sketch((self.name or "M",), (self._details(),), ())
+
+
+def chain_of(member: Machine | Stage) -> _rules.Chain:
+    """The chain of a line's member."""
+    if isinstance(member, Stage):
+        return member._chain
+    return _rules.machine_chain(member.rate, member.modes)
+
+
+def as_machine(member: Machine | Stage) -> Machine | None:
+    """The member as a Machine, or None unless it has one up state that every repair leads to."""
+    if isinstance(member, Machine):
+        return member
+    rates = member.generator
+    up, *downs = sorted(member._recurrent, key=lambda state: -member.rates[state])
+    if any(member.rates[i] > 0 or any(rates[i][j] > 0 for j in downs) for i in downs):
+        return None
+    failures, repairs = [rates[up][i] for i in downs], [rates[i][up] for i in downs]
+    return Machine(member.rates[up], failures, repairs, name=member.name)
+
+
+def checked_member(name: str, member: Any) -> Machine | Stage:
+    """Return `member` if a fluid line can hold it."""
+    if not isinstance(member, Machine | Stage):
+        raise TypeError(f"{name} must be a Machine or a Stage, got {reprlib.repr(member)}")
+    return member if isinstance(member, Stage) else checked_machine(name, member)
+
+
+def checked_machine(name: str, machine: Any) -> Machine:
+    """Return `machine` if it is a Machine without batches."""
+    if not isinstance(machine, Machine):
+        raise TypeError(f"{name} must be a Machine, got {reprlib.repr(machine)}")
+    if machine.batch != 1:
+        label = "" if machine.name is None else f" ({machine.name})"
+        raise ValueError(
+            f"{name}{label} must have batch=1, got batch={machine.batch}: fluid has no batches. "
+            "Multiply its rate by its batch, or use ExponentialLine"
+        )
+    return machine
+
+
+def _checked_generator(generator: Any) -> tuple[tuple[float, ...], ...]:
+    if isinstance(generator, np.ndarray):
+        generator = generator.tolist()
+    rows = _checks.sequence("generator", generator)
+    if not rows:
+        raise ValueError("generator must have at least one row, got none")
+    _check_size("generator", len(rows))
+    return tuple(_checked_row(i, row, len(rows)) for i, row in enumerate(rows))
+
+
+def _checked_row(index: int, row: Any, size: int) -> tuple[float, ...]:
+    name = f"generator row {index}"
+    entries = _one_per_state(name, row, size)
+    rates = [
+        0.0 if k == index else _checks.number(f"{name}, column {k},", rate)
+        for k, rate in enumerate(entries)
+    ]
+    outflow = math.fsum(rates)
+    try:
+        balance = outflow + entries[index]
+    except TypeError:
+        raise TypeError(f"{name} must hold numbers, got {reprlib.repr(entries)}") from None
+    if not abs(balance) <= _ROW_TOLERANCE * outflow:
+        raise ValueError(f"{name} must sum to 0, but {reprlib.repr(entries)} sums to {balance}")
+    rates[index] -= outflow
+    return tuple(rates)
+
+
+def _checked_labels(states: Any, size: int) -> tuple[str, ...]:
+    if states is None:
+        return tuple(map(str, range(size)))
+    labels = _one_per_state("states", states, size)
+    if not all(isinstance(label, str) for label in labels):
+        raise TypeError(f"states must be texts, got {reprlib.repr(labels)}")
+    if len(set(labels)) < size:
+        raise ValueError(f"states must all differ, got {reprlib.repr(labels)}")
+    return labels
+
+
+def _one_per_state(name: str, values: Any, size: int) -> tuple[Any, ...]:
+    items = _checks.sequence(name, values)
+    if len(items) != size:
+        raise ValueError(
+            f"{name} must have {size} entries, one for each row of the generator, "
+            f"got {len(items)}: {reprlib.repr(items)}"
+        )
+    return items
+
+
+def _some(machines: Any) -> tuple[Any, ...]:
+    members = _checks.sequence("machines", machines)
+    if not members:
+        raise ValueError("machines must hold at least one machine, got none")
+    return members
+
+
+def _check_size(name: str, states: int) -> None:
+    if states > MAX_STATES:
+        raise ValueError(
+            f"{name} would give a stage {_checks.count_text(states)} states; "
+            f"the limit is {MAX_STATES:,}"
+        )
+
+
+def _frozen(values: Any) -> Any:
+    return tuple(map(_frozen, values)) if isinstance(values, list) else values
