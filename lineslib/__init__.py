@@ -8,6 +8,7 @@ from types import ModuleType
 
 from lineslib.bernoulli import BernoulliLine
 from lineslib.errors import ConvergenceError
+from lineslib.exponential import ExponentialLine
 from lineslib.fluid import FluidLine, Stage
 from lineslib.machine import Machine
 from lineslib.performance import Performance
@@ -15,6 +16,7 @@ from lineslib.performance import Performance
 __all__ = [
     "BernoulliLine",
     "ConvergenceError",
+    "ExponentialLine",
     "FluidLine",
     "Machine",
     "Performance",

@@ -8,15 +8,17 @@ The chain must have one closed class. Transient states get probability zero.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
 
 from lineslib._jit import kernel
-from lineslib._types import Floats
+from lineslib._types import Floats, Ints
 
 _RESCALE_ABOVE = 2.0**100
 _NEGLIGIBLE = 1e-300  # Subnormal numbers are slow, and a decaying tail would stick at them.
+_PIECE_ENTRIES = 20_000_000  # 160 MB
 
 
 def band_work(states: float, down: float, up: float) -> float:
@@ -24,58 +26,123 @@ def band_work(states: float, down: float, up: float) -> float:
     return float(states) * down * up
 
 
+def band_bytes(states: int, down: int, up: int) -> float:
+    """The memory that `solve_band_in_pieces` needs."""
+    length = _piece_length(states, down, up)
+    rows = min(states, length + up) + (states - 1) // length * up
+    return 8.0 * rows * (down + 1 + up) + 16.0 * states
+
+
 def solve_banded(rates: sparse.sparray) -> Floats:
     """The stationary law of a sparse chain whose states are numbered so that jumps are short."""
     edges = sparse.coo_array(rates)
     jumps = edges.col - edges.row
     down, up = -int(jumps.min(initial=0)), int(jumps.max(initial=0))
-    band = np.zeros((edges.shape[0], down + 1 + up))
-    np.add.at(band, (edges.row, jumps + down), edges.data)
-    return solve_band(band, down)
+
+    def rows(first: int, stop: int) -> Floats:
+        band = np.zeros((stop - first, down + 1 + up))
+        inside = (first <= edges.row) & (edges.row < stop)
+        np.add.at(band, (edges.row[inside] - first, jumps[inside] + down), edges.data[inside])
+        return band
+
+    return solve_band_in_pieces(rows, edges.shape[0], down, up)
 
 
 def solve_band(band: Floats, down: int) -> Floats:
     """The stationary law, where `band[i, down + k]` is the rate from i to i + k. Spoils `band`."""
-    return _substitute(band, down, _eliminate(band, down))
+    weights, exponents = np.zeros(len(band)), np.zeros(len(band), dtype=np.int64)
+    first = _eliminate(band, down, 1)
+    weights[first] = 1.0
+    _substitute(band, down, first + 1, weights, exponents)
+    return _normalise(weights, exponents)
+
+
+def solve_band_in_pieces(
+    rows: Callable[[int, int], Floats], states: int, down: int, up: int
+) -> Floats:
+    """The stationary law, where `rows(first, stop)` makes those rows of the band afresh.
+
+    A large band is never stored whole. On the way down only the rows that each piece hands to the
+    next are kept, and on the way up each piece is eliminated a second time.
+    """
+    length = _piece_length(states, down, up)
+
+    def eliminated(stop: int, handed: Floats) -> tuple[Floats, int, int]:
+        """A piece with the rows below that it changes, the first of these, and its last kept."""
+        start = max(stop - length, 1)
+        base = max(start - up, 0) if start > 1 else 0
+        band = rows(base, stop)
+        band[len(band) - len(handed) :] = handed
+        return band, base, base + _eliminate(band, down, start - base)
+
+    pending, stop, handed = [], states, np.empty((0, down + 1 + up))
+    while True:
+        band, base, kept = eliminated(stop, handed)
+        if kept == 0 or kept >= stop - length:
+            break
+        pending.append((stop, handed))
+        stop, handed = kept + 1, band[: kept + 1 - base].copy()
+        del band
+    weights, exponents = np.zeros(states), np.zeros(states, dtype=np.int64)
+    weights[kept] = 1.0
+    while True:
+        _substitute(band, down, kept + 1 - base, weights[base:], exponents[base:])
+        if not pending:
+            return _normalise(weights, exponents)
+        del band
+        band, base, kept = eliminated(*pending.pop())
+
+
+def _piece_length(states: int, down: int, up: int) -> int:
+    # The square root balances the size of a piece against the rows that all pieces hand on.
+    return max(_PIECE_ENTRIES // (down + 1 + up), math.isqrt(states * up), up, 1)
 
 
 @kernel
-def _eliminate(band: Floats, down: int) -> int:
-    """Leave each state's pivot on the diagonal, and return the first recurrent state."""
+def _eliminate(band: Floats, down: int, lowest: int) -> int:
+    """Remove the states down to `lowest`, leaving each pivot on the diagonal.
+
+    Returns the highest state kept: the one below `lowest`, or else the first recurrent state.
+    """
+    # Unsigned indices spare numba its checks for negative ones, and let the inner loop vectorise.
+    width, flat = np.uint64(band.shape[1]), band.reshape(-1)
+    middle, one = np.uint64(down), np.uint64(1)
     up = band.shape[1] - down - 1
-    for state in range(len(band) - 1, 0, -1):
-        exits = band[state, :down]
+    for state in range(len(band) - 1, lowest - 1, -1):
+        row = np.uint64(state) * width
+        farthest = np.uint64(0)
+        while farthest < middle and flat[row + farthest] == 0.0:
+            farthest += one
         outflow = 0.0
-        for k in range(down):
-            outflow += exits[k]
+        for k in range(farthest, middle):
+            outflow += flat[row + k]
         if outflow == 0.0:
             return state
-        band[state, down] = outflow
-        for k in range(down):
-            share = exits[k] / outflow
-            exits[k] = share if share > _NEGLIGIBLE else 0.0
-        for back in range(1, min(up, state) + 1):
-            entry = band[state - back, down + back]
+        flat[row + middle] = outflow
+        for k in range(farthest, middle):
+            share = flat[row + k] / outflow
+            flat[row + k] = share if share > _NEGLIGIBLE else 0.0
+        other = row
+        for _ in range(min(up, state)):
+            other -= width - one  # one row up, and the same columns of the matrix
+            entry = flat[other + middle]
             if entry > _NEGLIGIBLE:
-                rerouted = band[state - back, back : back + down]
-                for k in range(down):
-                    rerouted[k] += entry * exits[k]
-    return 0
+                for k in range(farthest, middle):
+                    flat[other + k] += entry * flat[row + k]
+    return lowest - 1
 
 
 @kernel
-def _substitute(band: Floats, down: int, first: int) -> Floats:
-    """Rebuild the law state by state. Weights can span any range, so each has an exponent."""
-    count, up = len(band), band.shape[1] - down - 1
-    weights = np.zeros(count)
-    exponents = np.zeros(count, dtype=np.int64)
-    weights[first] = 1.0
-    exponent = 0
-    for state in range(first + 1, count):
+def _substitute(band: Floats, down: int, start: int, weights: Floats, exponents: Ints) -> None:
+    """Rebuild the weights from `start` on. They can span any range, so each has an exponent."""
+    up = band.shape[1] - down - 1
+    exponent = exponents[start - 1]
+    for state in range(start, len(band)):
         reach = min(up, state)
         inflow = 0.0
-        for back in range(1, reach + 1):
-            inflow += weights[state - back] * band[state - back, down + back]
+        for back in range(reach, 0, -1):
+            origin = np.uint64(state - back)
+            inflow += weights[origin] * band[origin, np.uint64(down + back)]
         outflow = band[state, down]
         if inflow > outflow * _RESCALE_ABOVE:
             shift = math.frexp(inflow)[1] - math.frexp(outflow)[1]
@@ -87,11 +154,16 @@ def _substitute(band: Floats, down: int, first: int) -> Floats:
         weight = inflow / outflow
         weights[state] = 0.0 if weight < _NEGLIGIBLE else weight
         exponents[state] = exponent
+
+
+@kernel
+def _normalise(weights: Floats, exponents: Ints) -> Floats:
     total = 0.0
-    for state in range(count):
-        if exponents[state] != exponent:
-            weights[state] = math.ldexp(weights[state], max(exponents[state] - exponent, -2000))
+    for state in range(len(weights)):
+        gap = exponents[state] - exponents[-1]
+        if gap < 0:
+            weights[state] = math.ldexp(weights[state], gap) if gap > -1200 else 0.0
         total += weights[state]
-    for state in range(count):
+    for state in range(len(weights)):
         weights[state] /= total
     return weights

@@ -1,0 +1,110 @@
+"""The exact performance of an exponential line: its limits, its law and its measures.
+
+The measures are those of Chang and Gershwin (2005), eqs 20-27. Each is summed from the law
+directly: taking one from another would cancel when it is small.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+from lineslib import _checks, markov
+from lineslib._types import Floats
+from lineslib.exponential._long import long_law
+from lineslib.exponential._pair import band_shape, pair_law
+from lineslib.exponential._rules import Model
+from lineslib.performance import Performance
+
+MAX_STATES = 1_000_000
+MAX_PAIR_STATES = 50_000_000
+_MAX_PAIR_WORK = 1e12  # multiplications; about two minutes
+_MAX_PAIR_BYTES = 4e9
+
+
+def state_count(model: Model) -> int:
+    """The combinations of levels and conditions, transient ones included."""
+    return math.prod(len(values) for values in model.levels + model.conditions)
+
+
+def check_size(model: Model) -> None:
+    """Refuse a line that is too large to solve."""
+    count, is_pair = state_count(model), len(model.rates) == 2
+    limit = MAX_PAIR_STATES if is_pair else MAX_STATES
+    if count > limit:
+        raise ValueError(
+            f"solve handles at most {limit:,} states for {len(model.rates)} machines, and this "
+            f"line has {_checks.count_text(count)}; use simulate"
+        )
+    if is_pair:
+        shape = band_shape(model)
+        work, size = markov.band_work(*shape), markov.band_bytes(*shape)
+        if work > _MAX_PAIR_WORK or size > _MAX_PAIR_BYTES:
+            raise ValueError(
+                f"solve handles at most {_MAX_PAIR_WORK:.0e} multiplications and "
+                f"{_MAX_PAIR_BYTES / 1e9:g} GB, and batches {model.batches} with {count:,} states "
+                f"need {work:.0e} and {size / 1e9:.2g} GB; use simulate"
+            )
+
+
+def solve_exact(model: Model, names: tuple[str, ...]) -> Performance:
+    """Solve the chain of a line that is free of deadlock, and read off the measures."""
+    check_size(model)
+    law = pair_law(model) if len(model.rates) == 2 else long_law(model)
+    gaps, ranges = len(model.buffers), model.levels
+    grid = law.shape[:gaps]
+    by_cell = _phase_masks(law.shape[gaps:]) @ law.reshape(math.prod(grid), -1).T
+    *up, mass = (by_cell / by_cell[-1].sum()).reshape(-1, *grid)
+    levels = np.ix_(*(np.arange(values.start, values.stop, values.step) for values in ranges))
+    efficiency, blocking, starvation, output = np.array(
+        [_machine_measures(machine, chance, levels, model) for machine, chance in enumerate(up)]
+    ).T
+    return Performance(
+        # All machines agree. The busiest has the fewest digits to lose in an iterative solution.
+        production_rate=output[efficiency.argmax()],
+        buffer_levels=np.array([(mass * level).sum() for level in levels]),
+        blocking=blocking,
+        starvation=starvation,
+        efficiency=efficiency,
+        method="exact",
+        names=names,
+        _build_distribution=partial(labelled, law, ranges, model.conditions),
+    )
+
+
+@cache
+def _phase_masks(counts: tuple[int, ...]) -> Floats:
+    """A row for each machine that marks the phases in which it is up, then a row of ones."""
+    is_up = np.indices(counts).reshape(len(counts), -1) == 0
+    return np.vstack([is_up, np.ones(is_up.shape[1])])
+
+
+def _machine_measures(
+    machine: int, up: Floats, levels: Sequence[Any], model: Model
+) -> tuple[float, float, float, float]:
+    """Efficiency, blocking, starvation and output, from the chance of being up at each level."""
+    batch, least = model.batches[machine], model.least_loads[machine]
+    parts = levels[machine - 1] if machine > 0 else batch
+    spaces = model.buffers[machine] - levels[machine] if machine < len(levels) else batch
+    load = np.minimum(np.minimum(parts, spaces), batch)
+    working = up * (load >= least)
+    return (
+        working.sum(),
+        (up * (spaces < least)).sum(),
+        (up * (parts < least)).sum(),
+        model.rates[machine] * (working * load).sum(),
+    )
+
+
+def labelled(law: Floats, levels: Sequence[range], conditions: Sequence[range]) -> Any:
+    """The law as a pandas Series, indexed by the states in ascending order."""
+    import pandas as pd
+
+    names = ["n"] if len(levels) == 1 else [f"n{i}" for i in range(1, len(levels) + 1)]
+    names += [f"alpha{i}" for i in range(1, len(conditions) + 1)]
+    axes = [*levels, *(values[::-1] for values in conditions)]
+    ascending = np.flip(law, axis=tuple(range(len(levels), law.ndim)))
+    index = pd.MultiIndex.from_product(axes, names=names)
+    return pd.Series(ascending.ravel(), index=index, name="probability")

@@ -1,0 +1,223 @@
+"""The exponential line: its arguments, and what they allow together."""
+
+import itertools
+import math
+import reprlib
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+from lineslib import _checks
+from lineslib._line import Line, labels
+from lineslib._replications import Replication
+from lineslib.exponential._deadlock import deadlock_message, live_capacities, solve_deadlock
+from lineslib.exponential._exact import solve_exact, state_count
+from lineslib.exponential._rules import Model
+from lineslib.exponential._simulation import replication
+from lineslib.machine import Machine
+from lineslib.performance import Performance
+
+_MAX_CAPACITY = 10**9
+_MAX_BATCH = 10**6
+
+
+@dataclass(frozen=True, init=False)
+class ExponentialLine(Line):
+    """A line in continuous time whose processing, up and repair times are exponential.
+
+    Parameters
+    ----------
+    machines
+        A `Machine` for each position, with any batch size and any number of failure modes.
+    buffers
+        The capacity of each buffer, at least 1. Machines hold nothing, and blocking is before
+        service.
+    failures
+        `"operation"`: only a working machine fails. `"time"`: an idle one fails too.
+    batching
+        `"full"`: a machine waits for a whole batch, and for room for it. `"partial"`: it waits
+        only at an empty or a full buffer, and moves what it can when its cycle ends.
+    technicians
+        `None`, or as many as there are machines: no repair waits. `1`, for two machines: they
+        share a technician, who interrupts a repair when the other machine has priority.
+    threshold
+        With a shared technician and both machines down, the second goes first if the level is at
+        least this; from 1 to the capacity.
+    initial_level
+        The level at the start: one for all buffers, or one each. In the long run it matters only
+        for whole batches with a common divisor, and in deadlock.
+
+    References
+    ----------
+    Chang and Gershwin (2005), for batches; Perlman, Elalouf and Bodinger (2014), for the threshold.
+    """
+
+    machines: tuple[Machine, ...]
+    buffers: tuple[int, ...]
+    failures: str
+    batching: str
+    technicians: int | None
+    threshold: int | None
+    initial_level: int | tuple[int, ...]
+
+    def __init__(
+        self,
+        machines: Sequence[Machine],
+        buffers: Sequence[int],
+        *,
+        failures: str = "operation",
+        batching: str = "full",
+        technicians: int | None = None,
+        threshold: int | None = None,
+        initial_level: int | Sequence[int] = 0,
+    ) -> None:
+        machines = _checked_machines(machines)
+        buffers = tuple(
+            _checks.whole(f"buffers[{i}]", value, at_least=1, at_most=_MAX_CAPACITY)
+            for i, value in enumerate(_checks.one_per_gap(buffers, len(machines)))
+        )
+        if technicians is not None:
+            technicians = _checks.whole("technicians", technicians, at_least=1)
+        vars(self).update(
+            machines=machines,
+            buffers=buffers,
+            failures=_checks.choice("failures", failures, ("operation", "time")),
+            batching=_checks.choice("batching", batching, ("full", "partial")),
+            technicians=technicians,
+            threshold=_checked_threshold(threshold, technicians, buffers),
+            initial_level=_checked_start(initial_level, buffers),
+        )
+
+    @property
+    def state_count(self) -> int:
+        """The number of states of its Markov chain, transient ones included."""
+        return state_count(self._model())
+
+    def solve(self, method: str = "auto") -> Performance:
+        """Compute the long-run performance exactly; `"auto"` and `"exact"` are the same.
+
+        Two machines may have 50,000,000 states, and longer lines 1,000,000. For more, use
+        `simulate`. A line that ends in deadlock gives rate 0, with a warning.
+        """
+        _checks.choice("method", method, ("auto", "exact"))
+        model = self._model()
+        if message := deadlock_message(model):
+            warnings.warn(message, stacklevel=2)
+            return solve_deadlock(model, self._labels(), message)
+        return solve_exact(model, self._labels())
+
+    def reversed(self) -> Self:
+        """The same line with the parts flowing the other way. It has the same production rate.
+
+        The threshold is mirrored, and so is the initial level where the long run depends on it.
+        """
+        model = self._model()
+        mirror = model.mirrored()
+        divisors = itertools.starmap(math.gcd, itertools.combinations(model.least_loads, 2))
+        start_matters = max(divisors, default=1) > 1 or deadlock_message(model)
+        return self.replace(
+            machines=self.machines[::-1],
+            buffers=mirror.buffers,
+            threshold=mirror.threshold,
+            initial_level=mirror.start if start_matters else model.start[::-1],
+        )
+
+    def _model(self) -> Model:
+        start = self.initial_level
+        return Model(
+            rates=tuple(machine.rate for machine in self.machines),
+            modes=tuple(machine.modes for machine in self.machines),
+            batches=tuple(machine.batch for machine in self.machines),
+            buffers=self.buffers,
+            start=start if isinstance(start, tuple) else (start,) * len(self.buffers),
+            partial=self.batching == "partial",
+            fails_idle=self.failures == "time",
+            threshold=self.threshold,
+        )
+
+    def _least_buffers(self) -> tuple[int, ...]:
+        """The smallest capacities that suit the other arguments and are free of deadlock."""
+        model = self._model()
+        return tuple(
+            max(live, start, self.threshold or 1)
+            for live, start in zip(live_capacities(model), model.start, strict=True)
+        )
+
+    def _replication(self, warmup: float, horizon: float) -> Replication:
+        model = self._model()
+        if message := deadlock_message(model):
+            warnings.warn(message, stacklevel=3)
+        return replication(model, warmup, horizon)
+
+    def _event_rate(self) -> float:
+        flow = min(machine.isolated_rate for machine in self.machines)
+        events = 0.0
+        for machine, least in zip(self.machines, self._model().least_loads, strict=True):
+            busy = min(machine.availability, flow / least / machine.rate)
+            exposed = machine.availability if self.failures == "time" else busy
+            events += busy * machine.rate + 2 * exposed * sum(p for p, _ in machine.modes)
+        return events
+
+    def _labels(self) -> tuple[str, ...]:
+        return labels(machine.name for machine in self.machines)
+
+    def _details(self) -> tuple[str, ...]:
+        rows = [machine._details() for machine in self.machines]
+        if self.threshold is not None:
+            rows[0] += f"\nfirst if n < {self.threshold}"
+            rows[1] += f"\nfirst if n ≥ {self.threshold}"
+        return tuple(rows)
+
+
+def _checked_machines(machines: Any) -> tuple[Machine, ...]:
+    items = _checks.sequence("machines", machines)
+    for i, machine in enumerate(items):
+        if not isinstance(machine, Machine):
+            raise TypeError(f"machines[{i}] must be a Machine, got {reprlib.repr(machine)}")
+        if machine.batch > _MAX_BATCH:
+            raise ValueError(
+                f"machines[{i}].batch must be at most {_MAX_BATCH:,}, got {machine.batch}"
+            )
+    return items
+
+
+def _checked_threshold(
+    threshold: Any, technicians: int | None, buffers: tuple[int, ...]
+) -> int | None:
+    machine_count = len(buffers) + 1
+    if technicians is None or technicians >= machine_count:
+        if threshold is not None:
+            raise ValueError(
+                f"threshold={threshold} applies only to two machines with technicians=1, got "
+                f"technicians={technicians} for {machine_count}"
+            )
+        return None
+    if machine_count > 2:
+        raise ValueError(
+            f"technicians={technicians} is not supported for {machine_count} machines: only two "
+            "machines can share a technician; use technicians=None, which is one for each"
+        )
+    if threshold is None:
+        raise ValueError(
+            f"technicians=1 needs a threshold from 1 to {buffers[0]:,}, got None; "
+            "design.best_threshold finds the best"
+        )
+    return _checks.whole("threshold", threshold, at_least=1, at_most=buffers[0])
+
+
+def _checked_start(level: Any, buffers: tuple[int, ...]) -> int | tuple[int, ...]:
+    """One number if all buffers start alike, so that equal lines compare equal."""
+    if not _checks.is_sequence(level):
+        return _checks.whole("initial_level", level, at_most=min(buffers, default=0))
+    items = tuple(level)
+    if len(items) != len(buffers):
+        raise ValueError(
+            f"initial_level must be one level, or one for each of the {len(buffers)} buffers, "
+            f"got {reprlib.repr(list(items))}"
+        )
+    levels = tuple(
+        _checks.whole(f"initial_level[{i}]", value, at_most=capacity)
+        for i, (value, capacity) in enumerate(zip(items, buffers, strict=True))
+    )
+    return levels if len(set(levels)) > 1 else max(levels, default=0)

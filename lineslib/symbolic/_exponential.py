@@ -1,0 +1,35 @@
+"""The balance equations of an exponential line, from the rule that its solvers are tested on."""
+
+from functools import partial
+from typing import Any
+
+import sympy
+
+from lineslib.exponential import ExponentialLine
+from lineslib.exponential._rules import states, transitions
+from lineslib.symbolic._equations import Equations, balance_equations, check_size, from_rule
+
+
+@balance_equations.register
+def _(line: ExponentialLine) -> Equations:
+    check_size(line.state_count)
+    parameters: dict[Any, float] = {}
+
+    def symbol(name: str, value: float) -> Any:
+        result = sympy.Symbol(name, positive=True)
+        parameters[result] = value
+        return result
+
+    rates, modes = [], []
+    for number, machine in enumerate(line.machines, start=1):
+        rates.append(symbol(f"mu{number}", machine.rate))
+        several = len(machine.modes) > 1
+        modes.append(
+            tuple(
+                (symbol(f"p{tag}", failure), symbol(f"r{tag}", repair))
+                for mode, (failure, repair) in enumerate(machine.modes, start=1)
+                for tag in [f"{number}_{mode}" if several else number]
+            )
+        )
+    model = line._model()._replace(rates=tuple(rates), modes=tuple(modes))
+    return from_rule(states(model), partial(transitions, model=model), parameters)
