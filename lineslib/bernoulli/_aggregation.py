@@ -21,13 +21,20 @@ import numpy as np
 from scipy.special import expit, exprel, log_expit
 
 from lineslib._types import Floats
+from lineslib.bernoulli._passes import settle
 from lineslib.bernoulli._perfect import leading_perfect, notes_on_start
 from lineslib.errors import ConvergenceError
 from lineslib.performance import Performance
 
-_MAX_NEWTON_STEPS = 40
-_MAX_STAGES = 500
-_LEAST_STRIDE = 1e-9
+_MAX_NEWTON_STEPS = 25
+_MAX_STAGES = 40
+_LEAST_STRIDE = 0.01
+_WORST_CONDITION = 1e9
+_TIED_SPREAD = 1e-4  # between the rates of the two-machine lines
+_TIED = (
+    "Sections of this line may be equal bottlenecks. The levels between them, and the split of "
+    "blocking and starvation there, are unreliable: check with simulate."
+)
 
 
 class _Dipoles(NamedTuple):
@@ -49,9 +56,12 @@ def solve_aggregation(
     last = max(first, len(p) - 1 - leading_perfect(p[::-1]))
     rate, levels = up[first], sizes.copy()
     blocking, starvation = np.zeros(len(p)), np.zeros(len(p))
+    notes = notes_on_start(p)
     if first < last:
         inner, after = slice(first, last), slice(first + 1, last + 1)
-        dipoles = _fixed_point(up[first : last + 1], sizes[inner])
+        core = up[first : last + 1], sizes[inner]
+        if (dipoles := _by_newton(*core)) is None:
+            dipoles, notes = _by_passes(*core), (_TIED,)
         rate = up[last] * expit(-dipoles.odds_starved[-1])
         blocking[inner] = up[inner] * expit(dipoles.odds_blocked)
         starvation[after] = up[after] * expit(dipoles.odds_starved)
@@ -68,11 +78,21 @@ def solve_aggregation(
         efficiency=np.full(len(p), rate),
         method="aggregation",
         names=names,
-        notes=notes_on_start(p),
+        notes=notes,
     )
 
 
-def _fixed_point(p: Floats, sizes: Floats) -> _Dipoles:
+def _by_passes(p: Floats, sizes: Floats) -> _Dipoles:
+    with np.errstate(divide="ignore"):
+        log_s, log_t = np.log(settle(p, sizes))
+    dipoles = _dipoles_of(log_s, log_t, p, sizes)
+    rates = p[1:] * np.exp(-np.exp(log_t[1:])) * expit(-dipoles.odds_starved)
+    if not np.ptp(rates) < _TIED_SPREAD * rates.min():
+        raise ConvergenceError("the aggregation did not converge on this line; use simulate")
+    return dipoles
+
+
+def _by_newton(p: Floats, sizes: Floats) -> _Dipoles | None:
     """Deform an easy line into this one, each solution starting the next."""
 
     def on_the_way(progress: float) -> tuple[Floats, Floats]:
@@ -98,7 +118,7 @@ def _fixed_point(p: Floats, sizes: Floats) -> _Dipoles:
             reached, stride = reached + stride, 2 * stride
         if stride < _LEAST_STRIDE:
             break
-    raise ConvergenceError("the aggregation did not converge on this line; use simulate")
+    return None
 
 
 def _newton(unknowns: Floats, p: Floats, sizes: Floats) -> Floats | None:
@@ -106,12 +126,14 @@ def _newton(unknowns: Floats, p: Floats, sizes: Floats) -> Floats | None:
     mismatch = _dipoles(unknowns, p, sizes).mismatch
     for _ in range(_MAX_NEWTON_STEPS):
         rounding = 1e-14 * (sizes.max() + np.abs(unknowns).max() - np.log(p.min()))
+        jacobian = _jacobian(unknowns, p, sizes)
         try:
-            step = np.linalg.solve(_jacobian(unknowns, p, sizes), -mismatch)
+            step = np.linalg.solve(jacobian, -mismatch)
         except np.linalg.LinAlgError:
             return None
         if np.abs(mismatch).max() < max(1e-10, rounding):
-            return unknowns + step
+            scaled = jacobian / np.abs(jacobian).max(axis=1, keepdims=True)
+            return unknowns + step if np.linalg.cond(scaled) < _WORST_CONDITION else None
         for fraction in 0.5 ** np.arange(12):
             trial = _dipoles(unknowns + fraction * step, p, sizes).mismatch
             if np.abs(trial).sum() < np.abs(mismatch).sum():
@@ -146,7 +168,11 @@ def _jacobian(unknowns: Floats, p: Floats, sizes: Floats) -> Floats:
 def _dipoles(unknowns: Floats, p: Floats, sizes: Floats) -> _Dipoles:
     log_total = np.logaddexp(np.log(np.log1p((p - p.min()) / p.min())), unknowns[0])
     split = np.concatenate(([-np.inf], unknowns[1:], [np.inf]))
-    log_s, log_t = log_total + log_expit(split), log_total + log_expit(-split)
+    return _dipoles_of(log_total + log_expit(split), log_total + log_expit(-split), p, sizes)
+
+
+@np.errstate(all="ignore")
+def _dipoles_of(log_s: Floats, log_t: Floats, p: Floats, sizes: Floats) -> _Dipoles:
     odds_s, log_f, log_not_f = _reduced(p, log_s)
     odds_t, log_b, log_not_b = _reduced(p, log_t)
     gap = np.log(p[:-1] / p[1:]) + (log_f[:-1] - log_b[1:])

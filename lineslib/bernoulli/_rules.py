@@ -6,7 +6,6 @@ Otherwise it moves one part. Letting the last machine act first gives exactly th
 """
 
 import itertools
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -18,22 +17,20 @@ def states(buffers: Sequence[int]) -> list[State]:
     return list(itertools.product(*(range(capacity + 1) for capacity in buffers)))
 
 
-def step(state: State, up: Sequence[bool], buffers: Sequence[int]) -> State:
-    """The levels after one slot in which the machines marked in `up` are up."""
-    levels = [math.inf, *state, 0]  # endless supply, the buffers, finished parts
-    room = [*buffers, math.inf]
-    for machine in reversed(range(len(up))):
-        if up[machine] and levels[machine] > 0 and levels[machine + 1] < room[machine]:
-            levels[machine] -= 1
-            levels[machine + 1] += 1
-    return tuple(int(level) for level in levels[1:-1])
-
-
 def transitions(state: State, p: Sequence[Any], buffers: Sequence[int]) -> dict[State, Any]:
     """The probability of each state that can follow `state`."""
+    room = [*buffers, 1]
+    outcomes = [([1, *state, 0], 1)]  # one raw part, the buffers, no finished part
+    for i in reversed(range(len(p))):
+        before, outcomes = outcomes, []
+        for levels, chance in before:
+            if levels[i] > 0 and levels[i + 1] < room[i]:
+                moved = [*levels[:i], levels[i] - 1, levels[i + 1] + 1, *levels[i + 2 :]]
+                outcomes += [(moved, chance * p[i]), (levels, chance * (1 - p[i]))]
+            else:
+                outcomes.append((levels, chance))
     chances: dict[State, Any] = {}
-    for up in itertools.product((True, False), repeat=len(p)):
-        chance = math.prod(pi if is_up else 1 - pi for pi, is_up in zip(p, up, strict=True))
-        after = step(state, up, buffers)
+    for levels, chance in outcomes:
+        after = tuple(levels[1:-1])
         chances[after] = chances.get(after, 0) + chance
     return chances

@@ -3,6 +3,7 @@
 import html
 import os
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ from matplotlib.figure import Figure
 from lineslib._environment import EXHIBITS_FOLDER, EXHIBITS_FORMAT
 from lineslib.plotting._style import figure_of, render, screen_width
 
-NOT_CHECKABLE = "not checkable"
+Digits = int | Mapping[str, int] | None
 
 
 class Exhibits:
@@ -47,9 +48,7 @@ class Exhibits:
             self._save(f"{name}.csv", _csv(data))
             display(HTML(f"<small>{_summary(data)}</small>"))
 
-    def table(
-        self, name: str, data: pd.DataFrame, caption: str, *, digits: int | None = None
-    ) -> None:
+    def table(self, name: str, data: pd.DataFrame, caption: str, *, digits: Digits = None) -> None:
         """Show a table, as `show_table` does. The file has ten significant digits."""
         self._caption(name, caption)
         show_table(data, digits=digits)
@@ -96,19 +95,36 @@ class _Prose(Markdown):
         return str(self.data)
 
 
-def show_table(data: pd.DataFrame, *, digits: int | None = None) -> None:
-    """Show every row, to `digits` decimals or six significant digits. `$...$` is typeset."""
+def show_table(data: pd.DataFrame, *, digits: Digits = None) -> None:
+    """Show every row, and typeset `$...$`.
+
+    `digits` gives the decimals, for all columns or by column; by default, six digits in all.
+    """
     flat = _flat(data)
-    number = "{:z.6g}" if digits is None else f"{{:z.{digits}f}}"
+    decimals = [digits.get(name) if isinstance(digits, Mapping) else digits for name in flat]
+    rows = [
+        [_cell(name, None) for name in flat],
+        ["--:" if _is_numeric(column) else ":--" for _, column in flat.items()],
+        *(list(map(_cell, row, decimals)) for row in flat.itertuples(index=False)),
+    ]
+    say("\n".join(f"| {' | '.join(row)} |" for row in rows))
 
-    def cell(value: Any) -> str:
-        if isinstance(value, float | np.floating):
-            return "" if np.isnan(value) else number.format(value)
-        return "" if value is None else str(value).replace("|", r"\|").replace("\n", "<br>")
 
-    alignment = ["--:" if pd.api.types.is_numeric_dtype(kind) else ":--" for kind in flat.dtypes]
-    body = [map(cell, row) for row in flat.itertuples(index=False)]
-    say("\n".join(f"| {' | '.join(row)} |" for row in [map(cell, flat.columns), alignment, *body]))
+def _cell(value: Any, decimals: int | None) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, float | np.floating):
+        return (
+            ""
+            if np.isnan(value)
+            else format(value, "z.6g" if decimals is None else f"z.{decimals}f")
+        )
+    return "" if value is None else str(value).replace("|", r"\|").replace("\n", "<br>")
+
+
+def _is_numeric(column: pd.Series) -> bool:
+    """Printed values count, though they are kept as text for the sake of their digits."""
+    return bool(pd.to_numeric(column.dropna().astype(str), errors="coerce").notna().all())
 
 
 def title(name: str) -> str:
@@ -121,7 +137,7 @@ def title(name: str) -> str:
 
 def _verdict(checks: Any) -> str:
     if checks is None:
-        return NOT_CHECKABLE
+        return "not checkable"
     parts = np.asarray(checks)
     if parts.dtype != bool or parts.size == 0:
         raise TypeError(f"checks must be one or more truth values, or None, got {checks!r}")

@@ -91,7 +91,11 @@ def _draw(
             x += _PITCH / 2
             if buffers[i] != "...":
                 ax.add_patch(Circle((x, y), _RADIUS, fc="#F2F2F2", ec=MUTED, lw=1.2))
-            size = 12 if math_text else min(11, 48 // max(1, len(buffers[i])))
+            size = (
+                (10 if len(buffers[i]) > 8 else 12)
+                if math_text
+                else min(11, 48 // max(1, len(buffers[i])))
+            )
             ax.text(x, y, buffers[i], va="center", fontsize=size, **text)
             if buffer_notes:
                 ax.text(x, y - _HALF_HEIGHT - 0.08, buffer_notes[i], **note)

@@ -52,7 +52,13 @@ _NO_STAMPS: dict[str, dict[str, None]] = {
 
 def use_style() -> None:
     """Make the project's style matplotlib's default, replacing any personal settings."""
+    _load_backend()
     plt.style.use(["default", _STYLE])
+
+
+def _load_backend() -> None:
+    """Jupyter's backend changes settings as it loads. Inside a context they would be undone."""
+    plt.draw_if_interactive()
 
 
 def styled(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
@@ -60,6 +66,7 @@ def styled(function: Callable[Parameters, Result]) -> Callable[Parameters, Resul
 
     @functools.wraps(function)
     def wrapper(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Result:
+        _load_backend()
         with plt.style.context(["default", _STYLE]):
             return function(*args, **kwargs)
 

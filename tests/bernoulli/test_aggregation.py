@@ -57,3 +57,22 @@ def test_it_is_exact_with_two_imperfect_neighbours_or_fewer(p):
     line = BernoulliLine(p, [3] * (len(p) - 1))
     for name in ("production_rate", "buffer_levels", "blocking", "starvation"):
         assert_allclose(line.solve("aggregation")[name], line.solve("exact")[name], atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("p", "buffers"),
+    [
+        ((0.8, 0.8, 0.95, 0.8, 0.8), (5, 100, 100, 5)),
+        (
+            (0.95, 0.95, 0.8, 0.8, 0.95, 0.95, 0.8, 0.8, 0.95, 0.9),
+            (100, 5, 5, 100, 100, 5, 5, 100, 100),
+        ),
+    ],
+)
+def test_sections_that_tie_as_bottlenecks_settle_with_a_caution(p, buffers):
+    line = BernoulliLine(p, buffers)
+    forward, backward = line.solve("aggregation"), line.reversed().solve("aggregation")
+    rate = published_iteration(p, buffers)[0][-1]
+    assert forward.production_rate == pytest.approx(rate, rel=1e-5)
+    assert_allclose(backward.blocking[::-1], forward.starvation, atol=1e-9)
+    assert "equal bottlenecks" in forward.notes[0]

@@ -1,0 +1,101 @@
+"""The paper's figures."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+import pandas as pd
+import sympy
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from lineslib.bernoulli import _rules
+from lineslib.papers.hadzic_tomic._derivations import with_q
+from lineslib.plotting import draw_chain, draw_series, panels, plot_curves
+from lineslib.plotting._style import styled
+
+
+def draw_general_line(
+    machines: Sequence[str] = ("1", "2", "...", "M-1", "M"),
+    buffers: Sequence[str] = ("1", "2", "M-2", "M-1"),
+    ax: Axes | None = None,
+) -> Axes:
+    """A line in the paper's symbols, given the subscripts."""
+
+    def subscripted(letter: str, subscripts: Sequence[str], gap: str) -> list[str]:
+        return [gap if i == "..." else f"${letter}_{{{i}}}$" for i in subscripts]
+
+    return draw_series(
+        subscripted("m", machines, "..."),
+        subscripted("b", buffers, "..."),
+        machine_notes=subscripted("p", machines, ""),
+        buffer_notes=subscripted("N", buffers, ""),
+        ax=ax,
+    )
+
+
+@styled
+def draw_transitions(p: Sequence[Any]) -> Figure:
+    """A line of two or three machines with buffers of 2, above its chain."""
+    buffers = [2] * (len(p) - 1)
+    states = _rules.states(buffers)
+    arcs = {
+        (state, after): f"${sympy.latex(with_q(chance))}$"
+        for state in states
+        for after, chance in _rules.transitions(state, p, buffers).items()
+    }
+    height = 2.9 if len(p) == 2 else 8.4
+    figure, (above, below) = plt.subplots(
+        2, figsize=(11, height), height_ratios=[1.15, height - 1.15]
+    )
+    numbers = [str(i + 1) for i in range(len(p))]
+    draw_general_line(numbers, numbers[:-1], above)
+    if len(p) == 2:
+        places = {state: (2.4 * state[0], 0.0) for state in states}
+        draw_chain(places, arcs, name=_digits, fontsize=12, ax=below)
+        return figure
+    # On a sheared grid all six moves are equally long, and no arc crosses another. The middle
+    # state has no room for a loop, so every state carries its chance of staying.
+    places = {state: (3.2 * state[0] + 1.6 * state[1], 2.9 * state[1]) for state in states}
+    stays = {state: arcs.pop((state, state)).replace(" + ", "$\n$+\\,") for state in states}
+    texts = {state: f"$\\mathbf{{{_digits(state)}}}$\n{stays[state]}" for state in states}
+    bends = {arc: 0.1 if arc[::-1] in arcs else 0.0 for arc in arcs}
+    draw_chain(
+        places, arcs, name=texts.__getitem__, bends=bends, radius=0.55, fontsize=12, ax=below
+    )
+    return figure
+
+
+@styled
+def plot_laws(laws: pd.DataFrame) -> Figure:
+    """Bars of the stationary probabilities, one panel a line."""
+    by_line = laws.groupby("line")
+    figure, axes = panels(list(by_line.groups), sharey=True)
+    for ax, (_, law) in zip(axes, by_line, strict=True):
+        bars = ax.bar(
+            [_digits(state) for state in zip(law.b1, law.b2, strict=True)], law.probability
+        )
+        if len(law) <= 9:
+            ax.bar_label(bars, fmt="%.3f", fontsize=8.5, padding=2)
+        else:
+            ax.tick_params(axis="x", labelrotation=90, labelsize=8)
+        ax.set(xlabel="levels of buffers 1 and 2")
+        ax.grid(visible=False, axis="x")
+    axes[0].set_ylabel("stationary probability")
+    return figure
+
+
+@styled
+def plot_sweep(curves: pd.DataFrame, ylabel: str) -> Figure:
+    """One measure against the capacity by both methods, one panel a line."""
+    by_line = curves.groupby("line")
+    figure, axes = panels(list(by_line.groups), sharex=True, sharey=True)
+    methods = {"exact": "exact (AS)", "aggregation": "aggregation (AP)"}
+    for ax, (_, rows) in zip(axes, by_line, strict=True):
+        settings: dict[str, Any] = {"xlabel": "capacity $N_1 = N_2$", "ylabel": ylabel}
+        plot_curves(rows, "N", methods, ax=ax, legend=ax is axes[0], **settings).label_outer()
+    return figure
+
+
+def _digits(state: Sequence[int]) -> str:
+    return ("," if max(state) > 9 else "").join(map(str, state))

@@ -1,0 +1,45 @@
+"""What nbval cannot see: the saved exhibits, and cells that were never run."""
+
+import nbformat
+import pandas as pd
+import pytest
+
+from lineslib.reproduce._catalogue import CHECKOUT, select
+from lineslib.reproduce._command import main
+from lineslib.reproduce._gallery import differences, gallery
+
+FIGURES = CHECKOUT / "figures"
+EXHIBIT_COUNTS = {
+    "hadzic-tomic-2017": 15,
+    "chang-gershwin-2005": 16,
+    "perlman-elalouf-bodinger-2014": 23,
+    "tan-gershwin-2007": 17,
+    "belmansour-nourelfath-2008": 34,
+}
+
+
+@pytest.mark.parametrize("paper", [path.stem for path in select(["papers"])])
+def test_committed_exhibits_match_fresh_ones(paper, tmp_path):
+    assert main([paper, "--out", str(tmp_path)]) == 0
+    fresh, committed = (sorted((folder / paper).iterdir()) for folder in (tmp_path, FIGURES))
+    assert [path.name for path in fresh] == [path.name for path in committed]
+    assert len({path.stem for path in fresh} - {"claims", "captions"}) == EXHIBIT_COUNTS[paper]
+    for new, old in zip(fresh, committed, strict=True):
+        if new.suffix == ".csv":
+            tables = pd.read_csv(new), pd.read_csv(old)
+            pd.testing.assert_frame_equal(*tables, rtol=1e-7, atol=1e-12, obj=old.name)
+
+
+def test_generated_pages_are_current():
+    assert (FIGURES / "README.md").read_text(encoding="utf-8") == gallery(FIGURES)
+    assert (CHECKOUT / "docs/differences.md").read_text(encoding="utf-8") == differences(FIGURES)
+
+
+@pytest.mark.parametrize("path", select(["all"]), ids=lambda path: path.stem)
+def test_notebooks_are_committed_with_clean_outputs(path):
+    for cell in nbformat.read(path, as_version=4).cells:
+        tags = cell.metadata.get("tags", [])
+        assert "injected-parameters" not in tags
+        if cell.cell_type == "code" and "skip-execution" not in tags:
+            assert cell.execution_count, f"never run: {cell.source}"
+            assert not [out for out in cell.outputs if out.get("name") == "stderr"], cell.source
