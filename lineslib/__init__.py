@@ -12,6 +12,7 @@ from lineslib.exponential import ExponentialLine
 from lineslib.fluid import FluidLine, Stage
 from lineslib.machine import Machine
 from lineslib.performance import Performance
+from lineslib.spreadsheet import read_line
 
 __all__ = [
     "BernoulliLine",
@@ -21,6 +22,7 @@ __all__ = [
     "Machine",
     "Performance",
     "Stage",
+    "read_line",
 ]
 
 

@@ -46,6 +46,13 @@ def choice(name: str, value: Any, allowed: Sequence[str]) -> str:
     return value
 
 
+def text_or_none(name: str, value: Any) -> str | None:
+    """Return `value` if it is a text or None."""
+    if value is not None and not isinstance(value, str):
+        raise TypeError(f"{name} must be text or None, got {reprlib.repr(value)}")
+    return value
+
+
 def is_sequence(value: Any) -> bool:
     """Whether `value` holds items in order: a list or an array, but not a text or a set."""
     if isinstance(value, str | bytes | Mapping | Set):

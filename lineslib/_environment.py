@@ -1,5 +1,8 @@
 """The environment variables through which a run steers its notebooks."""
 
+import os
+from pathlib import Path
+
 # Where exhibits are saved, and in which format besides PNG. Unset, a notebook only shows them.
 EXHIBITS_FOLDER = "LINESLIB_EXHIBITS"
 EXHIBITS_FORMAT = "LINESLIB_FORMAT"
@@ -12,3 +15,11 @@ REPEATABLE = {
     "OMP_NUM_THREADS": "1",
     "MKL_NUM_THREADS": "1",
 }
+
+
+def save_exhibit(notebook: str, file_name: str, content: bytes) -> None:
+    """Hand a file to the run that started this notebook, if one did."""
+    if folder := os.environ.get(EXHIBITS_FOLDER):
+        path = Path(folder, notebook, file_name)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)

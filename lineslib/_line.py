@@ -22,6 +22,7 @@ class Line(Sketched):
 
     __dataclass_fields__: ClassVar[dict[str, Any]]
     buffers: tuple[Any, ...]
+    time_unit: str | None = None
 
     @abstractmethod
     def solve(self, method: str = "auto") -> Performance:
@@ -69,7 +70,13 @@ class Line(Sketched):
                 f"horizon {horizon:g}, warmup {warmup:g} and {replications} replications need "
                 f"about {events:.0e} events; the limit is {_MAX_EVENTS:.0e}"
             )
-        return summarise(self._replication(warmup, horizon), replications, seed, self._labels())
+        run = self._replication(warmup, horizon)
+        return self._in_unit(summarise(run, replications, seed, self._labels()))
+
+    def _in_unit(self, result: Performance) -> Performance:
+        if self.time_unit is None:
+            return result
+        return dataclasses.replace(result, time_unit=self.time_unit)
 
     @abstractmethod
     def _replication(self, warmup: float, horizon: float) -> Replication:

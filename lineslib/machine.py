@@ -50,14 +50,12 @@ class Machine(Sketched):
                 "repair_rate must give one rate above 0 for each failure mode: "
                 f"failure_rate is {failure_rate}, repair_rate is {repair_rate}"
             )
-        if name is not None and not isinstance(name, str):
-            raise TypeError(f"name must be text or None, got {name!r}")
         vars(self).update(
             rate=rate,
             failure_rate=_unwrapped(failures) if repairs else 0.0,
             repair_rate=_unwrapped(repairs) if repairs else None,
             batch=_checks.whole("batch", batch, at_least=1),
-            name=name,
+            name=_checks.text_or_none("name", name),
         )
 
     @classmethod

@@ -55,6 +55,8 @@ class Performance(Measures):
         The method that was really used.
     names
         The machines' labels.
+    time_unit
+        The line's unit of time, if it names one.
     notes
         Cautions that belong to this result.
     half_width, samples
@@ -64,6 +66,7 @@ class Performance(Measures):
     lead_time: float = field(init=False)
     method: str
     names: tuple[str, ...]
+    time_unit: str | None = None
     notes: tuple[str, ...] = ()
     half_width: Measures | None = None
     samples: Floats | None = None
@@ -99,6 +102,8 @@ class Performance(Measures):
     def __repr__(self) -> str:
         rows = [f"{name}={self._text(name)}" for name in MEASURES]
         rows.append(f"method={self.method!r}")
+        if self.time_unit:
+            rows.append(f"time_unit={self.time_unit!r}")
         if self.notes:
             rows.append(f"notes={self.notes!r}")
         return "Performance(\n" + "".join(f"    {row},\n" for row in rows) + ")"
@@ -109,11 +114,13 @@ class Performance(Measures):
         head = _row("th", ["machine", *PER_MACHINE, "level of next buffer"])
         body = "".join(_row("td", cells) for cells in zip(self.names, *columns, strict=True))
         notes = "".join(f"<p><em>{html.escape(note)}</em></p>" for note in self.notes)
+        unit = html.escape(self.time_unit or "")
+        per, span = (f" per {unit}", f" {unit}") if unit else ("", "")
         # The two classes keep MathJax away from dollar signs in machine names.
         return (
             '<div class="tex2jax_ignore mathjax_ignore">'
-            f"<p><strong>Production rate {self._text('production_rate')}</strong>, "
-            f"lead time {self._text('lead_time')} ({html.escape(self.method)})</p>"
+            f"<p><strong>Production rate {self._text('production_rate')}{per}</strong>, "
+            f"lead time {self._text('lead_time')}{span} ({html.escape(self.method)})</p>"
             f"<table><thead>{head}</thead><tbody>{body}</tbody></table>{notes}</div>"
         )
 

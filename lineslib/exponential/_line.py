@@ -5,7 +5,7 @@ import math
 import reprlib
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 from lineslib import _checks
@@ -47,6 +47,8 @@ class ExponentialLine(Line):
     initial_level
         The level at the start: one for all buffers, or one each. In the long run it matters only
         for whole batches with a common divisor, and in deadlock.
+    time_unit
+        The unit of all times and rates, such as `"min"`. It only labels the results.
 
     References
     ----------
@@ -60,6 +62,7 @@ class ExponentialLine(Line):
     technicians: int | None
     threshold: int | None
     initial_level: int | tuple[int, ...]
+    time_unit: str | None = field(compare=False, repr=False)
 
     def __init__(
         self,
@@ -71,6 +74,7 @@ class ExponentialLine(Line):
         technicians: int | None = None,
         threshold: int | None = None,
         initial_level: int | Sequence[int] = 0,
+        time_unit: str | None = None,
     ) -> None:
         machines = _checked_machines(machines)
         buffers = tuple(
@@ -87,6 +91,7 @@ class ExponentialLine(Line):
             technicians=technicians,
             threshold=_checked_threshold(threshold, technicians, buffers),
             initial_level=_checked_start(initial_level, buffers),
+            time_unit=_checks.text_or_none("time_unit", time_unit),
         )
 
     @property
@@ -104,8 +109,8 @@ class ExponentialLine(Line):
         model = self._model()
         if message := deadlock_message(model):
             warnings.warn(message, stacklevel=2)
-            return solve_deadlock(model, self._labels(), message)
-        return solve_exact(model, self._labels())
+            return self._in_unit(solve_deadlock(model, self._labels(), message))
+        return self._in_unit(solve_exact(model, self._labels()))
 
     def reversed(self) -> Self:
         """The same line with the parts flowing the other way. It has the same production rate.

@@ -1,7 +1,7 @@
 """The fluid line: its arguments, and the choice of a method."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 from lineslib import _checks
@@ -32,11 +32,14 @@ class FluidLine(Line):
     failures
         `"operation"`: a machine that is held to a share of its speed fails at that share of its
         rates. `"time"`: it fails at its full rates even when idle.
+    time_unit
+        The unit of all times and rates, such as `"min"`. It only labels the results.
     """
 
     machines: tuple[Machine | Stage, ...]
     buffers: tuple[float, ...]
     failures: str
+    time_unit: str | None = field(compare=False, repr=False)
 
     def __init__(
         self,
@@ -44,6 +47,7 @@ class FluidLine(Line):
         buffers: Sequence[float],
         *,
         failures: str = "operation",
+        time_unit: str | None = None,
     ) -> None:
         machines = tuple(
             checked_member(f"machines[{i}]", member)
@@ -54,7 +58,10 @@ class FluidLine(Line):
             for i, value in enumerate(_checks.one_per_gap(buffers, len(machines)))
         )
         failures = _checks.choice("failures", failures, ("operation", "time"))
-        vars(self).update(machines=machines, buffers=buffers, failures=failures)
+        time_unit = _checks.text_or_none("time_unit", time_unit)
+        vars(self).update(
+            machines=machines, buffers=buffers, failures=failures, time_unit=time_unit
+        )
 
     def solve(self, method: str = "auto", *, supplementary: bool = False) -> Performance:
         """Compute the long-run performance.
@@ -70,6 +77,9 @@ class FluidLine(Line):
             For the aggregation: count what a merged pair makes from its buffer while its supply
             has stopped. The paper omits its formula for this, so the estimate is our own.
         """
+        return self._in_unit(self._solve(method, supplementary))
+
+    def _solve(self, method: str, supplementary: bool) -> Performance:
         method = _checks.choice("method", method, ("auto", "exact", "aggregation", "decomposition"))
         if supplementary not in (True, False):
             raise TypeError(f"supplementary must be True or False, got {supplementary!r}")
@@ -114,6 +124,9 @@ class FluidLine(Line):
         return self.replace(
             machines=[one_mode(m) if isinstance(m, Machine) else m for m in self.machines]
         )
+
+    def _decomposes(self) -> bool:
+        return self.failures == "operation" and all(map(as_machine, self.machines))
 
     def _plain_machines(self, method: str) -> list[Machine]:
         """The members as machines, if the approximations can take this line."""

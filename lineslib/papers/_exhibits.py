@@ -4,18 +4,18 @@ import html
 import os
 import re
 from collections.abc import Mapping
-from pathlib import Path
+from functools import partial
 from typing import Any
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from IPython.display import HTML, Image, Markdown, display
+from IPython.display import HTML, Markdown, display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from lineslib._environment import EXHIBITS_FOLDER, EXHIBITS_FORMAT
-from lineslib.plotting._style import figure_of, render, screen_width
+from lineslib._environment import EXHIBITS_FORMAT, save_exhibit
+from lineslib.plotting._display import show_picture
+from lineslib.plotting._style import figure_of, render
 
 Digits = int | Mapping[str, int] | None
 
@@ -27,8 +27,7 @@ class Exhibits:
     """
 
     def __init__(self, paper: str) -> None:
-        folder = os.environ.get(EXHIBITS_FOLDER)
-        self._folder = Path(folder, paper) if folder else None
+        self._save = partial(save_exhibit, paper)
         self._captions: dict[str, str] = {}
         self._claims: dict[tuple[str, str], tuple[str, str]] = {}
 
@@ -36,13 +35,9 @@ class Exhibits:
         self, name: str, picture: Figure | Axes, caption: str, data: pd.DataFrame | None = None
     ) -> None:
         """Show a figure. A plot passes the `data` that it draws; a diagram has none."""
-        figure = figure_of(picture)
-        plt.close(figure)
-        png = render(figure)
-        display(Image(png, width=screen_width(png), alt=title(name)))
-        self._save(f"{name}.png", png)
+        self._save(f"{name}.png", show_picture(picture, title(name)))
         if other_format := os.environ.get(EXHIBITS_FORMAT):
-            self._save(f"{name}.{other_format}", render(figure, other_format))
+            self._save(f"{name}.{other_format}", render(figure_of(picture), other_format))
         self._caption(name, caption)
         if data is not None:
             self._save(f"{name}.csv", _csv(data))
@@ -78,11 +73,6 @@ class Exhibits:
         self._captions[name] = caption
         captions = pd.DataFrame(self._captions.items(), columns=["exhibit", "caption"])
         self._save("captions.csv", _csv(captions))
-
-    def _save(self, file_name: str, content: bytes) -> None:
-        if self._folder is not None:
-            self._folder.mkdir(parents=True, exist_ok=True)
-            (self._folder / file_name).write_bytes(content)
 
 
 def say(text: str) -> None:

@@ -2,6 +2,11 @@
 
 from lineslib.plotting._chain_diagram import draw_chain
 from lineslib.plotting._curves import panels, plot_curves
+from lineslib.plotting._design_plots import (
+    plot_blocking_and_starvation,
+    plot_buffer_curve,
+    plot_shift_output,
+)
 from lineslib.plotting._line_diagram import draw_line, draw_series
 from lineslib.plotting._style import COLOURS, use_style
 
@@ -11,6 +16,9 @@ __all__ = [
     "draw_line",
     "draw_series",
     "panels",
+    "plot_blocking_and_starvation",
+    "plot_buffer_curve",
     "plot_curves",
+    "plot_shift_output",
     "use_style",
 ]

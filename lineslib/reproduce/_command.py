@@ -82,7 +82,7 @@ def _run(options: argparse.Namespace) -> int:
     parameters = _catalogue.overrides(notebooks, options.parameters)
     checkout = _catalogue.CHECKOUT
     folder = _output_folder(options, checkout)
-    failures = []
+    failures, products = [], []
     with tempfile.TemporaryDirectory(prefix="lineslib-", ignore_cleanup_errors=True) as scratch:
         jobs = [
             _execution.Job(path, values, Path(scratch, path.stem), options.format, options.timeout)
@@ -93,13 +93,13 @@ def _run(options: argparse.Namespace) -> int:
                 if failure is not None:
                     failures.append(f"error: {job.name} failed {failure}")
                 elif folder is not None:
-                    _publishing.into_folder(job, folder)
+                    products.append(_publishing.into_folder(job, folder))
                 elif checkout is not None:
-                    _publishing.into_checkout(job, checkout)
+                    products.append(_publishing.into_checkout(job, checkout))
     for failure in failures:
         print(failure, file=sys.stderr)
-    if len(failures) < len(jobs):
-        print(f"results are in {folder or 'figures/ and notebooks/'}")
+    for product in dict.fromkeys(products):
+        print(f"see {product}")
     return 1 if failures else 0
 
 

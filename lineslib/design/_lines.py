@@ -1,0 +1,127 @@
+"""What design needs to know about each kind of line. The searches themselves know no kinds."""
+
+import dataclasses
+import math
+from typing import Any
+
+from lineslib._line import Line
+from lineslib.bernoulli import BernoulliLine
+from lineslib.exponential import ExponentialLine
+from lineslib.fluid import FluidLine, Stage
+from lineslib.machine import Machine
+from lineslib.performance import Performance
+
+AnyLine = BernoulliLine | ExponentialLine | FluidLine
+_LONG_BUFFER = 200_000
+
+
+def checked(line: Any) -> AnyLine:
+    """Return `line` if it is one."""
+    if not isinstance(line, AnyLine):
+        raise TypeError(
+            f"line must be a BernoulliLine, ExponentialLine or FluidLine, got {type(line).__name__}"
+        )
+    return line
+
+
+def speeds(line: AnyLine) -> list[float]:
+    """What an improvement raises: each machine's p, or its speed; a stage's top speed."""
+    if isinstance(line, BernoulliLine):
+        return list(line.p)
+    return [max(m.rates) if isinstance(m, Stage) else m.rate for m in line.machines]
+
+
+def sped_up(line: AnyLine, position: int, factor: float) -> AnyLine:
+    """The line with one of its `speeds` multiplied."""
+    if isinstance(line, BernoulliLine):
+        return line.replace(p=[p * factor if i == position else p for i, p in enumerate(line.p)])
+    machines = list(line.machines)
+    member = machines[position]
+    if isinstance(member, Stage):
+        machines[position] = member._sped_up(factor)
+    else:
+        machines[position] = dataclasses.replace(member, rate=member.rate * factor)
+    return line.replace(machines=machines)
+
+
+def isolated_rates(line: AnyLine) -> list[float]:
+    """What each machine would make if nothing held it back."""
+    if isinstance(line, BernoulliLine):
+        return list(line.p)
+    return [machine.isolated_rate for machine in line.machines]
+
+
+def ceiling(line: AnyLine) -> float:
+    """The production rate with endless buffers."""
+    if isinstance(line, ExponentialLine) and line.threshold is not None:
+        # A shared technician can bind before either machine does.
+        length = line.threshold + _LONG_BUFFER // max(machine.batch for machine in line.machines)
+        return line.replace(buffers=[max(length, *least_buffers(line))]).solve().production_rate
+    return min(isolated_rates(line))
+
+
+def least_buffers(line: AnyLine) -> tuple[int, ...]:
+    """The smallest capacities with which the line runs."""
+    if isinstance(line, ExponentialLine):
+        return line._least_buffers()
+    return (int(isinstance(line, BernoulliLine)),) * len(line.buffers)
+
+
+def exact_cost(line: AnyLine) -> float:
+    """Roughly the seconds that an exact solution takes; infinite if there is none.
+
+    It is estimated, not timed, so that the same question always gets the same answer.
+    """
+    if isinstance(line, FluidLine):
+        sizes = [len(m.rates) if isinstance(m, Stage) else 1 + len(m.modes) for m in line.machines]
+        return 3e-4 + 2e-9 * math.prod(sizes) ** 3 if len(sizes) <= 2 else math.inf
+    if line.state_count > 10**8:
+        return math.inf
+    if isinstance(line, BernoulliLine):
+        return 1e-3 + 3e-6 * line.state_count
+    if len(line.machines) <= 2:
+        return 2e-4 + 1e-7 * line.state_count * math.prod(m.batch for m in line.machines) ** 0.7
+    return 2e-3 + 1e-5 * line.state_count
+
+
+def needs_simulation(line: AnyLine, seconds: float) -> bool:
+    """Whether `line.solve()` would refuse, or take much longer than `seconds`."""
+    if isinstance(line, ExponentialLine):
+        return exact_cost(line) > seconds
+    if isinstance(line, FluidLine) and len(line.machines) > 2:
+        return not line._decomposes()
+    return False
+
+
+def rough_rate(line: AnyLine) -> float:
+    """A quick, smooth approximation of the rate, good for comparing buffers."""
+    if isinstance(line, BernoulliLine):
+        return line.solve("aggregation").production_rate
+    if isinstance(line, ExponentialLine):
+        line = _as_fluid(line)
+    elif len(line.machines) > 2:
+        line = line.replace(failures="operation")
+    return line.solve().production_rate
+
+
+def _as_fluid(line: ExponentialLine, burst: float = 4.0) -> FluidLine:
+    """A fluid line whose machines match the mean and variance of the exponential ones' output.
+
+    Each works in bursts at a higher speed, with pauses as one more failure mode.
+    """
+    machines = []
+    for machine in line.machines:
+        resume = 2 * machine.rate * (1 - 1 / burst) ** 2
+        failures = [(burst - 1) * resume, *(burst * failure for failure, _ in machine.modes)]
+        repairs = [resume, *(repair for _, repair in machine.modes)]
+        machines.append(Machine(burst * machine.rate * machine.batch, failures, repairs))
+    slack = [size - least for size, least in zip(line.buffers, least_buffers(line), strict=True)]
+    return FluidLine(machines, [max(size, 0) for size in slack])
+
+
+def simulate_events(line: Line, events: float, replications: int = 10) -> Performance:
+    """A seeded simulation of about this many events in all."""
+    horizon = math.ceil(events / replications) / (line._event_rate() or 1.0)
+    if isinstance(line, BernoulliLine):
+        horizon = math.ceil(horizon)
+    return line.simulate(horizon, replications, seed=0)

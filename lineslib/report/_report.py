@@ -1,0 +1,247 @@
+"""The sections of the report, in words for someone who runs the line."""
+
+import os
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from lineslib import plotting
+from lineslib._environment import EXHIBITS_FORMAT, save_exhibit
+from lineslib._units import SECONDS, WORDS
+from lineslib.bernoulli import BernoulliLine
+from lineslib.design import _lines
+from lineslib.design._buffers import Allocation
+from lineslib.exponential import ExponentialLine
+from lineslib.fluid import FluidLine
+from lineslib.performance import Performance
+from lineslib.plotting._display import show_picture
+from lineslib.plotting._style import figure_of, render
+from lineslib.report import _page
+from lineslib.report._page import amount
+from lineslib.report._study import Study
+from lineslib.report._time_plot import plot_time_shares
+from lineslib.report._workbook import workbook
+
+_MODELS = {
+    FluidLine: "Each machine keeps a steady pace and breaks down at random while it works (the "
+    "fluid model).",
+    ExponentialLine: "Cycle times, breakdowns and repairs are all random (the exponential model). "
+    "If the real cycle times are steady, the real line will make more.",
+    BernoulliLine: "All machines share one cycle, and each misses a cycle at random (the Bernoulli "
+    "model).",
+}
+_METHODS = {"exact": "exact calculation", "simulation": "a shorter simulation"}
+
+
+class Report:
+    """Shows a study section by section."""
+
+    def __init__(self, study: Study) -> None:
+        self._study, self._now = study, study.performance
+        unnamed = "cycle" if isinstance(study.line, BernoulliLine) else "time unit"
+        self._unit = WORDS.get(study.line.time_unit or "", unnamed)
+
+    def show_summary(self) -> None:
+        """The four answers."""
+        study = self._study
+        chance = study.shift.chance_of(study.demand)
+        _page.findings(
+            [
+                ("Output.", f"The line makes {self._rate(self._now.production_rate)}."),
+                ("Bottleneck.", self._bottleneck_sentence()),
+                ("Buffers.", self._plan_sentence()),
+                (
+                    "Shift.",
+                    f"A shift of {self._span(study.shift.duration)} makes "
+                    f"{amount(study.shift.mean)} parts on average, and at least "
+                    f"{amount(study.demand)} in {chance:.0%} of shifts.",
+                ),
+            ]
+        )
+        _page.cautions(study.warnings)
+
+    def show_line(self) -> None:
+        """The line as it was read."""
+        study = self._study
+        _page.paragraph(
+            f"This is the line in {study.source}. Boxes are machines, with their cycles per "
+            f"{self._unit} and their share of time up. Circles are buffers, with their places.",
+            _MODELS[type(study.line)],
+        )
+        self._picture("line", plotting.draw_line(study.line, highlight=study.bottleneck.machine))
+
+    def show_output(self) -> None:
+        """The rate, with a simulation beside it."""
+        study, now = self._study, self._now
+        _page.table(
+            pd.DataFrame(
+                {
+                    "": [
+                        f"Parts per {self._unit}",
+                        "Parts in the buffers",
+                        f"Wait in the buffers, {self._unit}s",
+                    ],
+                    _METHODS.get(now.method, f"approximation ({now.method})"): _headline(now),
+                    "simulation, as a check": _headline(study.simulation),
+                }
+            )
+        )
+        loss = max(0, 1 - now.production_rate / study.ceiling)
+        slowest = now.names[int(np.argmin(_lines.isolated_rates(study.line)))]
+        _page.paragraph(
+            _agreement(now.production_rate, study.simulation),
+            f"With endless buffers the line would keep pace with {slowest}, at "
+            f"{self._rate(study.ceiling)}. It loses {loss:.1%} of that because machines wait for "
+            "one another.",
+        )
+        _page.cautions(now.notes)
+
+    def show_time(self) -> None:
+        """Working, down, starved and blocked."""
+        self._picture("time", plot_time_shares(self._study.time_shares()))
+
+    def show_bottleneck(self) -> None:
+        """Blocking and starvation, and what improving each machine would gain."""
+        found = self._study.bottleneck
+        ax = plotting.plot_blocking_and_starvation(self._now, highlight=found.machine)
+        self._picture("bottleneck", ax)
+        columns = {
+            "machine": self._now.names,
+            f"alone, parts per {self._unit}": map(amount, _lines.isolated_rates(self._study.line)),
+            "line's gain if it improves by 1%": [f"{gain:z.2f}%" for gain in found.gains],
+        }
+        _page.table(pd.DataFrame({name: list(cells) for name, cells in columns.items()}))
+        best = int(found.gains.argmax())
+        if found.gains[best] > 1.01 * found.gains[found.machine]:
+            _page.paragraph(
+                f"Improving each machine by the same amount, {found.name} gains most. Improving "
+                f"each by the same percentage, {self._now.names[best]} does."
+            )
+        _page.cautions(found.notes)
+
+    def show_buffers(self) -> None:
+        """Today's buffers, their best rearrangement, and the plan for the target."""
+        study = self._study
+        _page.paragraph(
+            self._plan_sentence(),
+            study.target_is_ours * "No target was given, so this one is halfway to the ceiling.",
+        )
+        if study.curve is None:
+            return
+        columns = {"today": (study.line.buffers, self._now.production_rate)}
+        columns |= {
+            name: (plan.buffers, plan.production_rate) for name, plan in self._plans().items()
+        }
+        rows = [
+            *(f"after {name}" for name in self._now.names[:-1]),
+            "total",
+            f"parts per {self._unit}",
+        ]
+        cells = {
+            name: list(map(amount, [*sizes, sum(sizes), rate]))
+            for name, (sizes, rate) in columns.items()
+        }
+        _page.table(pd.DataFrame({"places": rows} | cells))
+        if study.plan and study.plan_simulation:
+            _page.paragraph(
+                f"Simulating the plan gives {_headline(study.plan_simulation)[0]}.",
+                _agreement(study.plan.production_rate, study.plan_simulation),
+            )
+        ax = plotting.plot_buffer_curve(study.curve, target=study.target)
+        ax.plot(sum(study.line.buffers), self._now.production_rate, "kD", label="today")
+        ax.set_ylabel(f"parts per {self._unit}")
+        ax.legend(loc="lower right", frameon=False)
+        self._picture("buffers", ax)
+        _page.cautions(note for plan in self._plans().values() for note in plan.notes)
+
+    def show_shift(self) -> None:
+        """The spread of a shift's output, and the chance of meeting the demand."""
+        study, shift = self._study, self._study.shift
+        source = "95% of an average shift" if study.target_is_ours else "the target over one shift"
+        planned = study.planned_shift and study.planned_shift.chance_of(study.demand)
+        _page.paragraph(
+            f"Of {len(shift.outputs):,} simulated shifts of {self._span(shift.duration)}, "
+            f"{shift.chance_of(study.demand):.0%} made at least {amount(study.demand)} parts.",
+            "" if planned is None else f"With the planned buffers, {planned:.0%} did.",
+            f"Today, nine shifts in ten make at least {amount(np.floor(shift.promise(0.9)))}.",
+            study.demand_is_ours * f"No demand was given, so this one is {source}.",
+        )
+        self._picture("shift", plotting.plot_shift_output(shift, demand=study.demand))
+
+    def save_tables(self) -> None:
+        """Write the numbers as a workbook, if the pipeline is running the notebook."""
+        study, now = self._study, self._now
+        after = {"buffer after, today": study.line.buffers, "mean level": now.buffer_levels}
+        after |= {f"buffer after, {name}": plan.buffers for name, plan in self._plans().items()}
+        machines = study.time_shares().rename_axis("machine").reset_index()
+        machines["sensitivity"] = study.bottleneck.sensitivities
+        machines = machines.assign(**{name: [*values, None] for name, values in after.items()})
+        tables = {"machines": machines}
+        if study.curve is not None:
+            tables["buffers"] = study.curve.rename(
+                columns={"production_rate": f"parts per {self._unit}"}
+            )
+        save_exhibit("your-line", "results.xlsx", workbook(tables))
+
+    def _plans(self) -> dict[str, Allocation]:
+        plans = {"rearranged": self._study.same_total, "for the target": self._study.plan}
+        return {name: plan for name, plan in plans.items() if plan is not None}
+
+    def _bottleneck_sentence(self) -> str:
+        found = self._study.bottleneck
+        if self._now.production_rate == 0:
+            return "The line jams for good: its buffers are too small for its batches."
+        gain = found.gains[found.machine]
+        return f"Improve {found.name} first: 1% better there gives the line {gain:.2f}% more."
+
+    def _plan_sentence(self) -> str:
+        study = self._study
+        if not study.line.buffers:
+            return "A single machine needs none."
+        target = self._rate(study.target)
+        if study.plan is not None:
+            today = amount(sum(study.line.buffers))
+            return (
+                f"To make {target} takes {amount(study.plan.total)} places in all; it has {today}."
+            )
+        if study.target >= study.ceiling:
+            return (
+                f"No buffers can reach {target}: the ceiling is {self._rate(study.ceiling)}. "
+                "Beyond that, a machine must improve."
+            )
+        return f"There is no plan: {study.refusal}."
+
+    def _rate(self, rate: float) -> str:
+        text, unit = f"{amount(rate)} parts per {self._unit}", self._study.line.time_unit
+        if unit in ("ms", "s", "min"):
+            text += f" ({amount(rate * float(SECONDS['h'] / SECONDS[unit]))} per hour)"
+        return text
+
+    def _span(self, time: float) -> str:
+        if unit := self._study.line.time_unit:
+            return f"{amount(time * float(SECONDS[unit] / SECONDS['h']))} hours"
+        return f"{amount(time)} {self._unit}s"
+
+    def _picture(self, name: str, ax: Axes) -> None:
+        show_picture(ax, f"Picture: {name}")
+        if file_format := os.environ.get(EXHIBITS_FORMAT):
+            save_exhibit("your-line", f"{name}.{file_format}", render(figure_of(ax), file_format))
+
+
+def _headline(result: Performance) -> list[str]:
+    rate = amount(result.production_rate)
+    if result.half_width is not None:
+        rate += f" ± {result.half_width.production_rate:.2g}"
+    wait = amount(result.lead_time) if result.production_rate else "endless"
+    return [rate, amount(result.buffer_levels.sum()), wait]
+
+
+def _agreement(rate: float, simulation: Performance) -> str:
+    assert simulation.half_width is not None
+    gap = rate - simulation.production_rate
+    if abs(gap) <= simulation.half_width.production_rate + 1e-9 * rate:
+        return "The two rates agree within the simulation's margin of error."
+    direction = "above" if gap > 0 else "below"
+    size = abs(gap) / (simulation.production_rate or rate)
+    return f"The calculated rate is {size:.2%} {direction} the simulated one."

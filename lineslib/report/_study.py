@@ -1,0 +1,147 @@
+"""Everything that the report computes about a line."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from lineslib import _checks, design
+from lineslib._units import SECONDS
+from lineslib.bernoulli import BernoulliLine
+from lineslib.design import _lines
+from lineslib.design._bottleneck import Bottleneck
+from lineslib.design._buffers import Allocation
+from lineslib.design._lines import AnyLine
+from lineslib.design._shift import ShiftOutput
+from lineslib.performance import Performance
+from lineslib.spreadsheet import read_line
+
+_CHECK_EVENTS, _SHIFT_EVENTS = 1e7, 2e8
+_CURVE_POINTS = 7
+_SHIFT_SECONDS, _SHIFT_WITHOUT_UNIT = 8 * 3600, 480
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """The answers for one line. Where there is no `plan`, `refusal` says why."""
+
+    source: str
+    line: AnyLine
+    bottleneck: Bottleneck
+    simulation: Performance
+    ceiling: float
+    target: float
+    target_is_ours: bool
+    same_total: Allocation | None
+    plan: Allocation | None
+    plan_simulation: Performance | None
+    refusal: str
+    curve: pd.DataFrame | None
+    shift: ShiftOutput
+    demand: float
+    demand_is_ours: bool
+    planned_shift: ShiftOutput | None
+    warnings: tuple[str, ...]
+
+    @property
+    def performance(self) -> Performance:
+        """The line as it is."""
+        return self.bottleneck.performance
+
+    def time_shares(self) -> pd.DataFrame:
+        """Each machine's time, in four parts that add up to 1."""
+        result = self.performance
+        if isinstance(self.line, BernoulliLine):
+            down = 1 - np.array(self.line.p)
+        else:
+            down = result.efficiency * [1 / m.availability - 1 for m in self.line.machines]
+        # A machine that is starved and blocked at once is counted as starved.
+        blocked = np.clip(1 - result.efficiency - down - result.starvation, 0, result.blocking)
+        shares = {"working": result.efficiency, "down": down, "starved": result.starvation}
+        return pd.DataFrame(shares | {"blocked": blocked}, index=list(result.names))
+
+
+def study(
+    file: str,
+    *,
+    model: str = "auto",
+    target: float | None = None,
+    shift: float | None = None,
+    demand: float | None = None,
+    **reading: str,
+) -> Study:
+    """Read a sheet and answer the four questions. Empty `reading` options are left out."""
+    for name, value in (("target", target), ("shift", shift), ("demand", demand)):
+        if value is not None:
+            _checks.number(name, value, positive=True)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        line = read_line(file, model, **{key: text for key, text in reading.items() if text})
+        found = design.bottleneck(line)
+        rate, ceiling = found.performance.production_rate, _lines.ceiling(line)
+        goal = _halfway(rate, ceiling) if target is None else target
+        total = math.floor(sum(line.buffers))
+        same_total, _ = _try_allocation(line, total=total)
+        plan, refusal = _try_allocation(line, target=goal)
+        duration = _usual_shift(line) if shift is None else shift
+        shifts = _shifts(line, duration)
+        return Study(
+            source=Path(file).name,
+            line=line,
+            bottleneck=found,
+            simulation=_lines.simulate_events(line, _CHECK_EVENTS),
+            ceiling=ceiling,
+            target=goal,
+            target_is_ours=target is None,
+            same_total=same_total,
+            plan=plan,
+            plan_simulation=_lines.simulate_events(plan.line, _CHECK_EVENTS) if plan else None,
+            refusal=refusal,
+            curve=_curve(line, max(total, plan.total if plan else 0))
+            if plan or same_total
+            else None,
+            shift=shifts,
+            demand=demand
+            or max(1, round(0.95 * shifts.mean if target is None else goal * duration)),
+            demand_is_ours=demand is None,
+            planned_shift=_shifts(plan.line, duration) if plan else None,
+            warnings=tuple(
+                dict.fromkeys(str(w.message) for w in caught if w.category is UserWarning)
+            ),
+        )
+
+
+def _halfway(rate: float, ceiling: float) -> float:
+    rounded = float(f"{(rate + ceiling) / 2:.3g}")
+    return rounded if rate < rounded < ceiling else min(ceiling, (rate + ceiling) / 2)
+
+
+def _try_allocation(line: AnyLine, **question: float) -> tuple[Allocation | None, str]:
+    """A question without an answer must not cost the reader the rest of the report."""
+    try:
+        return design.allocate_buffers(line, **question), ""
+    except ValueError as error:
+        return None, str(error)
+
+
+def _curve(line: AnyLine, largest: float) -> pd.DataFrame | None:
+    if not line.buffers:
+        return None
+    least = sum(_lines.least_buffers(line))
+    spare = min(max(1.5 * largest - least, _CURVE_POINTS), 1e6)
+    spares = np.unique((spare * np.linspace(0, 1, _CURVE_POINTS) ** 1.5).round())
+    return design.buffer_curve(line, least + spares)
+
+
+def _usual_shift(line: AnyLine) -> float:
+    if line.time_unit is None:
+        return _SHIFT_WITHOUT_UNIT
+    return float(_SHIFT_SECONDS / SECONDS[line.time_unit])
+
+
+def _shifts(line: AnyLine, duration: float) -> ShiftOutput:
+    affordable = _SHIFT_EVENTS / max(1.0, 3 * duration * line._event_rate())
+    return design.shift_output(line, duration, int(np.clip(affordable, 100, 2000)), seed=0)

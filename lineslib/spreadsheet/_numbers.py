@@ -1,0 +1,71 @@
+"""Numbers written with a decimal point or a decimal comma."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from lineslib.spreadsheet._table import Uncalculated, text_of
+
+_SMALLEST, _LARGEST = Decimal("1e-100"), Decimal("1e100")
+_PATTERNS = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other} '’]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
+        r"(?:[eE][+-]?\d{1,4})?",
+        re.ASCII,
+    )
+    for mark, other in (".,", ",.")
+}
+
+
+def decimal_mark(cells: Iterable[Any], delimiter: str | None) -> str | None:
+    """The mark that the sheet's plain numbers use, by which to read one such as 1,200."""
+    readings = [_readings(cell) for cell in cells if isinstance(cell, str)]
+    shown = {mark for reading in readings if len(reading) == 1 for mark in reading}
+    if shown:
+        return shown.pop() if len(shown) == 1 else None
+    # With no such evidence, a dialect vouches for its usual mark if the other appears nowhere.
+    usual = {",": ".", ";": ","}.get(delimiter or "")
+    doubtful = [reading for reading in readings if len(set(reading.values())) == 2]
+    return usual if usual and all(each[usual] == min(each.values()) for each in doubtful) else None
+
+
+def number_in(cell: Any, mark: str | None) -> Fraction:
+    """A cell's value, exactly, so that converting its unit rounds only once."""
+    if isinstance(cell, Uncalculated):
+        raise ValueError(
+            f"the formula {str(cell)!r} has no saved result; open the file in a spreadsheet "
+            "program and save it again"
+        )
+    if isinstance(cell, bool) or not isinstance(cell, str | int | float):
+        raise ValueError(f"{cell} is not a plain number; format the cell as a number and retype it")
+    readings = _readings(cell) if isinstance(cell, str) else {".": Decimal(repr(cell))}
+    shown = repr(text_of(cell)[:40])
+    if not readings:
+        has_unit = re.fullmatch(r"[\d.,]+ ?[a-z]+", text_of(cell)[:40])
+        raise ValueError(f"{shown} is not a number" + "; units go in the header" * bool(has_unit))
+    if len(set(readings.values())) > 1 and mark is None:
+        low, high = sorted(readings.values())
+        raise ValueError(
+            f"{shown} could mean {low} or {high}; write it without a thousands separator, or with "
+            "another number of decimals, or set decimal to '.' or ','"
+        )
+    value = readings.get(mark or ".", next(iter(readings.values())))
+    if value and not _SMALLEST <= abs(value) <= _LARGEST:
+        raise ValueError(f"{shown} is out of range; numbers go from {_SMALLEST} to {_LARGEST}")
+    return Fraction(value)
+
+
+def _readings(cell: str) -> dict[str, Decimal]:
+    """The value under each decimal mark that makes sense of the text."""
+    text = text_of(cell)
+    if len(text) > 60 or any(unicodedata.category(sign) == "No" for sign in text):  # such as ² or ½
+        return {}
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").removeprefix("'").rstrip(" %")
+    return {
+        mark: Decimal(re.sub(rf"[^\d{mark}eE+-]", "", text).replace(",", "."))
+        for mark, pattern in _PATTERNS.items()
+        if pattern.fullmatch(text)
+    }

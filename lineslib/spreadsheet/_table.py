@@ -1,0 +1,48 @@
+"""A sheet's cells, whatever file they came from, and how to point at one."""
+
+from typing import Any, NamedTuple
+
+MAX_BYTES = 10_000_000
+MAX_ROWS = 20_000
+MAX_COLUMNS = 1_000
+
+
+class Row(NamedTuple):
+    """One row, numbered as a spreadsheet program or a text editor shows it."""
+
+    number: int
+    cells: list[Any]
+
+
+class Table(NamedTuple):
+    """The rows that are not empty."""
+
+    rows: list[Row]
+    delimiter: str | None = None
+
+
+class Uncalculated(str):
+    """A formula that was saved without its result."""
+
+
+def text_of(cell: Any) -> str:
+    """A cell as text, with single spaces and no invisible marks."""
+    text = "" if cell is None else str(cell)
+    return " ".join(text.replace("\ufeff", "").replace("\u200b", "").split())
+
+
+def keep(rows: list[Row], number: int, cells: list[Any]) -> None:
+    """Add a row unless it is empty, and refuse a sheet that is too large."""
+    used = [index for index, cell in enumerate(cells) if cell is not None and text_of(cell)]
+    if not used:
+        return
+    if used[-1] >= MAX_COLUMNS:
+        raise ValueError(f"row {number} has more than {MAX_COLUMNS:,} columns, which is the limit")
+    if len(rows) == MAX_ROWS:
+        raise ValueError(f"it has more than {MAX_ROWS:,} rows, which is the limit")
+    rows.append(Row(number, cells[:MAX_COLUMNS]))
+
+
+def letters(index: int) -> str:
+    """A column's letters: A for index 0, AA for 26."""
+    return (letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)

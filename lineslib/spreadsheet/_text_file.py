@@ -1,0 +1,84 @@
+"""CSV and TSV files, in the encodings and dialects in which people save them."""
+
+import codecs
+import csv
+import io
+import re
+import warnings
+
+from lineslib.spreadsheet._header import best_header
+from lineslib.spreadsheet._table import Row, Table, keep
+
+_MARKS = {  # UTF-32's mark begins with UTF-16's, so it comes first.
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_SEP_LINE = re.compile(r'\s*"?sep=(.)"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
+
+
+def read_text(content: bytes, encoding: str | None) -> Table:
+    """The rows, split at the delimiter that the file declares or under which it has a header."""
+    text = _decode(content, encoding).lstrip("\ufeff").rstrip("\x1a")
+    if "\0" in text:
+        raise ValueError("it holds a zero byte, so it is damaged, or not a CSV, TSV or xlsx file")
+    declared = _SEP_LINE.match(text)
+    samples = {
+        delimiter: best_header(_split(text, delimiter, sample=True))
+        for delimiter in (declared[1] if declared else ",;\t|")
+    }
+    delimiter = max(samples, key=lambda delimiter: samples[delimiter][1])
+    return Table(_split(text, delimiter), delimiter)
+
+
+def _decode(content: bytes, encoding: str | None) -> str:
+    marked = (name for mark, name in _MARKS.items() if content.startswith(mark))
+    encoding = next(marked, encoding)
+    if encoding is None and content[:200].count(0) > len(content[:200]) / 8:
+        high_byte_first = content[0:200:2].count(0) > content[1:200:2].count(0)
+        encoding = "utf-16-be" if high_byte_first else "utf-16-le"
+    try:
+        return content.decode(encoding or "utf-8")
+    except LookupError:
+        raise ValueError(f"encoding must be one such as 'cp1250', got {encoding!r}") from None
+    except UnicodeDecodeError as error:
+        if encoding is not None:
+            raise ValueError(f"it is not text in {encoding} (byte {error.start:,})") from None
+    text = content.decode("cp1252", errors="replace")
+    # Code pages agree on digits and headers, so only names can suffer. These look as if they have.
+    if odd := re.search(r"\ufffd|[^\x00-\x7f]{3,}|[ÃÂ][^\x00-\x7f]|[a-z][³¹¿¼¾¥£][a-z]", text):
+        warnings.warn(
+            f"The file is not UTF-8, and was read as Windows-1252, which gives {odd[0][:20]!r}. "
+            "If names look wrong, give the encoding, such as cp1250. Numbers are not affected.",
+            stacklevel=5,
+        )
+    return text
+
+
+def _split(text: str, delimiter: str, *, sample: bool = False) -> list[Row]:
+    """With `sample`, read only the start, and forgive faults: the delimiter may be wrong."""
+    lines = io.StringIO(text[:100_000] if sample else text, newline="")
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    rows: list[Row] = []
+    try:
+        for number, cells in enumerate(reader, start=1):
+            if not sample:
+                _check_quotes(number, cells, delimiter)
+            keep(rows, number, cells)
+    except (csv.Error, ValueError) as error:
+        if not sample:
+            where = f"row {reader.line_num}: " if isinstance(error, csv.Error) else ""
+            raise ValueError(f"{where}{error}") from None
+    return rows
+
+
+def _check_quotes(number: int, cells: list[str], delimiter: str) -> None:
+    """A quote that is never closed swallows the machines below it without a word."""
+    swallowed = re.compile(rf"[\r\n][^\r\n]*(?:{re.escape(delimiter)} *[\d.,]*\d *){{2}}")
+    for cell in cells:
+        if swallowed.search(cell[:2000]):
+            raise ValueError(
+                f"row {number}: a quotation mark is not closed, and takes in more rows"
+            )
