@@ -1,0 +1,112 @@
+"""Figures 1 to 3 and 16, and the comparison of methods."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
+
+from lineslib import Machine, plotting
+from lineslib.fluid._aggregation import merges
+from lineslib.plotting._chain_notes import frame
+from lineslib.plotting._line_diagram import _PITCH
+from lineslib.plotting._style import COLOURS, INK, MARKERS, MUTED, PALE_ORANGE, styled
+
+
+def draw_tandem_line() -> Axes:
+    """Figure 1."""
+    return plotting.draw_series(
+        ["$M_1$", "$M_2$", "...", "$M_{n-1}$", "$M_n$"],
+        ["$B_1$", "$B_2$", "$B_{n-2}$", "$B_{n-1}$"],
+        buffer_notes=["$N_1$", "$N_2$", "$N_{n-2}$", "$N_{n-1}$"],
+    )
+
+
+@styled
+def draw_aggregation(count: int = 4) -> Figure:
+    """Figure 2: a row for each step that the algorithm takes on so many machines."""
+    steps = merges([Machine(1.0, 0.1, 1.0)] * count, [1.0] * (count - 1))
+    width, height = _PITCH * (count - 1) + 2.0, 1.35
+    figure = plt.figure(figsize=(width, height * count), layout="none")
+    groups = [[k] for k in range(count)]
+    for row, step in enumerate([*steps, None]):
+        ax = figure.add_axes((0, 1 - (row + 1) / count, 1, 1 / count))
+        names = ["$M_{" + "".join(str(k + 1) for k in group) + "}$" for group in groups]
+        plotting.draw_series(names, [f"$B_{{{group[-1] + 1}}}$" for group in groups[:-1]], ax=ax)
+        ax.set(xlim=(-1.0, width - 1.0), ylim=(0.5 - height, 0.5))
+        if step is None:
+            ax.set_position((0, 1 / count - 1 / (height * count), 1, 1 / (height * count)))
+            ax.set_ylim(-0.5, 0.5)
+        else:
+            gap = [group[-1] for group in groups].index(step.split)
+            groups[gap : gap + 2] = [groups[gap] + groups[gap + 1]]
+            _mark_merge(ax, _PITCH * gap, (0.44 if len(groups) > 1 else 0.34) - height)
+    return figure
+
+
+def draw_dipole() -> Axes:
+    """Figure 3."""
+    rates = r"speed $U$" + "\n" + r"$\lambda_{{i{0}}},\ \mu_{{i{0}}}$"
+    return plotting.draw_series(
+        ["$M_1$", "$M_2$"],
+        ["$B_1$"],
+        machine_notes=[rates.format(1), rates.format(2)],
+        buffer_notes=["level $x$\nup to $N$"],
+    )
+
+
+@styled
+def plot_pooling(data: pd.DataFrame, meeting_point: float) -> Axes:
+    """Figure 16: the rate with two modes and with one, and eq. 39 on the right-hand axis."""
+    ax = plotting.plot_curves(
+        data,
+        "mu_11",
+        {"two modes": "two modes", "one mode": "one mode"},
+        legend=False,
+        xscale="log",
+        xlabel=r"repair rate $\mu_{11}$",
+        ylabel="production rate",
+    )
+    right = ax.twinx()
+    label = "difference (right axis)"
+    right.plot(data["mu_11"], data["error %"], color=COLOURS[2], ls=":", label=label)
+    right.set_ylabel("one mode above two, %")
+    right.spines.right.set_visible(True)
+    right.grid(False)
+    ax.axvline(meeting_point, color=MUTED, lw=0.8, ls="-")
+    ax.text(
+        1.04 * meeting_point, 0.25, r"$\mu_{11} = \mu_{21}$", transform=ax.get_xaxis_transform()
+    )
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.xaxis.set_minor_formatter(NullFormatter())
+    ax.legend(handles=[*ax.lines[:2], *right.lines], loc="center right")
+    return ax
+
+
+@styled
+def plot_errors(errors: pd.DataFrame, noise: pd.Series) -> Axes:
+    """Each method's error on each example, over a band that shows the simulation's noise."""
+    _, ax = plt.subplots(figsize=(8.5, 4.2))
+    examples = errors.index.to_numpy()
+    label = "simulation, 95% interval"
+    ax.bar(examples, 2 * noise, 0.8, bottom=-noise, color="#CCCCCC", label=label)
+    ax.axhline(0, color=MUTED, lw=0.8, ls="-")
+    shifts = np.linspace(-0.22, 0.22, errors.shape[1])
+    for (method, column), shift, colour, marker in zip(
+        errors.items(), shifts, COLOURS, MARKERS, strict=False
+    ):
+        ax.vlines(examples + shift, 0, column, color=colour, lw=1)
+        ax.plot(examples + shift, column, marker=marker, color=colour, ls="none", label=method)
+    ax.set(xlabel="example", ylabel="error in the production rate, %", xticks=examples)
+    ax.grid(False, axis="x")
+    ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+    return ax
+
+
+def _mark_merge(ax: Axes, x: float, below: float) -> None:
+    frame(ax, [(x, 0), (x + _PITCH, 0)], (0.56, 0.44), "", 11, fc=PALE_ORANGE, ec=COLOURS[1])
+    arrow = {"arrowstyle": "-|>", "color": COLOURS[1], "lw": 1.6, "shrinkA": 0, "shrinkB": 0}
+    ax.annotate("", (x, below), (x, -0.44), arrowprops=arrow, annotation_clip=False)
+    ax.text(x + 0.15, -0.7, "solve the dipole, and replace it", va="center", fontsize=11, color=INK)
