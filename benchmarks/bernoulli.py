@@ -39,3 +39,13 @@ for million in (line(7), BernoulliLine([0.9] * 3, [999, 999])):
     program = f"from lineslib import BernoulliLine; {million!r}.solve('exact')"
     what = f"peak memory, 1,000,000 states, {len(million.p)} machines (MB)"
     report(what, peak_megabytes(program), at_most=500)
+
+random = np.random.default_rng(0)
+errors = []
+for _ in range(60):
+    count = random.integers(3, 16)
+    sample = BernoulliLine(random.uniform(0.7, 0.97, count), random.integers(1, 11, count - 1))
+    truth = sample.simulate(500_000, seed=0).production_rate
+    errors.append(100 * abs(sample.solve("aggregation").production_rate / truth - 1))
+report("aggregation against simulation, 60 lines: mean error in the rate (%)", np.mean(errors))
+report("aggregation against simulation, 60 lines: worst error in the rate (%)", max(errors))

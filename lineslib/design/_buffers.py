@@ -161,11 +161,16 @@ def _allocation(planner: Planner, spare: int) -> Allocation:
     split = planner.best(spare)
     line, result = planner.line_with(split), planner.performance(split)
     notes = []
-    if result.half_width is not None:
-        width = result.half_width.production_rate
-        notes.append(f"The rate is approximate: it is simulated, to within {width:.2g}.")
+    if result.method == "simulation":
+        notes.append(
+            f"The rate is approximate: a simulation gives {result._text('production_rate')}."
+        )
     elif result.method != "exact":
-        notes.append(f"The rate is approximate: it comes from the {result.method}.")
+        check = planner.simulated(split)
+        notes.append(
+            f"The rate is approximate: it comes from the {result.method}. "
+            f"A simulation gives {check._text('production_rate')}."
+        )
     if not planner.searches_exactly(spare):
         notes.append("Splits were compared by an approximation, so the choice is approximate.")
     approximate = bool(notes)

@@ -13,6 +13,7 @@ from lineslib.performance import Performance
 
 AnyLine = BernoulliLine | ExponentialLine | FluidLine
 _LONG_BUFFER = 200_000
+_SLOTS = 300_000
 
 
 def checked(line: Any) -> AnyLine:
@@ -96,7 +97,9 @@ def needs_simulation(line: AnyLine, seconds: float) -> bool:
 def rough_rate(line: AnyLine) -> float:
     """A quick, smooth approximation of the rate, good for comparing buffers."""
     if isinstance(line, BernoulliLine):
-        return line.solve("aggregation").production_rate
+        # Not the aggregation: a search drifts to the buffers that it overrates. With one seed the
+        # machines fail in the same slots whatever the buffers, so differences have little noise.
+        return line.simulate(_SLOTS, 1, seed=1).production_rate
     if isinstance(line, ExponentialLine):
         line = _as_fluid(line)
     elif len(line.machines) > 2:

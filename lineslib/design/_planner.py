@@ -58,6 +58,10 @@ class Planner:
             self._best[spare] = self._search(spare)
         return self._best[spare]
 
+    def simulated(self, split: Split) -> Performance:
+        """A seeded simulation with these buffers."""
+        return _lines.simulate_events(self.line_with(split), _EVENTS)
+
     def _search(self, spare: int) -> Split:
         exact = self.searches_exactly(spare)
         score, count = self._exact_rate if exact else self._rough_rate, len(self.least)
@@ -96,5 +100,5 @@ class Planner:
         if self.searches_exactly(sum(split)):
             return line.solve("exact")
         if _lines.needs_simulation(line, _ONE_SOLUTION_SECONDS):
-            return _lines.simulate_events(line, _EVENTS)
+            return self.simulated(split)
         return line.solve()

@@ -78,14 +78,14 @@ def _draw(
     ax = canvas(ax, -0.85, right, -below - (rows - 1) * row_height, _HALF_HEIGHT + 0.08)
     text: dict[str, Any] = {"ha": "center", "parse_math": math_text, "color": INK}
     note = text | {"va": "top", "fontsize": 11.5 if math_text else 9, "color": MUTED}
+    name_size = 13 if math_text or max(map(len, names)) <= 5 else 9
     for i, name in enumerate(names):
         x, y = _PITCH * (i % per_row), -row_height * (i // per_row)
         _arrow(ax, x - _PITCH / 2 + _RADIUS - 0.1 * (i == 0), x - _HALF_WIDTH, y)
         _arrow(ax, x + _HALF_WIDTH, x + _PITCH / 2 - _RADIUS + 0.1 * (i == len(buffers)), y)
         if name != "...":
             _box(ax, x, y, stressed=i == highlight)
-        size = 13 if math_text or len(name) <= 5 else 8.5
-        ax.text(x, y, name if math_text else wrapped(name), va="center", fontsize=size, **text)
+        ax.text(x, y, name if math_text else wrapped(name), va="center", fontsize=name_size, **text)
         ax.text(x, y - _HALF_HEIGHT - 0.08, details[i], **note)
         if i < len(buffers):
             x += _PITCH / 2

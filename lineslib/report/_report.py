@@ -143,17 +143,13 @@ class Report:
             for name, (sizes, rate) in columns.items()
         }
         _page.table(pd.DataFrame({"places": rows} | cells))
-        if study.plan and study.plan_simulation:
-            _page.paragraph(
-                f"Simulating the plan gives {_headline(study.plan_simulation)[0]}.",
-                _agreement(study.plan.production_rate, study.plan_simulation),
-            )
         ax = plotting.plot_buffer_curve(study.curve, target=study.target)
         ax.plot(sum(study.line.buffers), self._now.production_rate, "kD", label="today")
         ax.set_ylabel(f"parts per {self._unit}")
         ax.legend(loc="lower right", frameon=False)
         self._picture("buffers", ax)
-        _page.cautions(note for plan in self._plans().values() for note in plan.notes)
+        if plan := study.plan or study.same_total:
+            _page.cautions(plan.notes)
 
     def show_shift(self) -> None:
         """The spread of a shift's output, and the chance of meeting the demand."""

@@ -37,7 +37,6 @@ class Study:
     target_is_ours: bool
     same_total: Allocation | None
     plan: Allocation | None
-    plan_simulation: Performance | None
     refusal: str
     curve: pd.DataFrame | None
     shift: ShiftOutput
@@ -98,7 +97,6 @@ def study(
             target_is_ours=target is None,
             same_total=same_total,
             plan=plan,
-            plan_simulation=_lines.simulate_events(plan.line, _CHECK_EVENTS) if plan else None,
             refusal=refusal,
             curve=_curve(line, max(total, plan.total if plan else 0))
             if plan or same_total
