@@ -90,7 +90,9 @@ class Dipole:
         theta = repair * (1 + sum(p / (r + repair) for p, r in self.second.modes))
         levels, weights = np.array([law.capacity]), law.full[:1, 0]
         if law.capacity > 0:
-            halvings = len(law.slices.middles) + np.log2(1 + theta * law.capacity / self.first.rate)
+            halvings = len(law.zone.slices.middles) + np.log2(
+                1 + theta * law.capacity / self.first.rate
+            )
             nodes, widths = _graded_quadrature(law.capacity, int(halvings) + 1)
             levels = np.append(levels, nodes)
             weights = np.append(weights, widths * law.density(nodes)[:, 0].sum(axis=1))

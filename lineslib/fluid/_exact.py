@@ -37,8 +37,8 @@ def solve_exact(
         )
     solution = solve_two_stage(upstream, downstream, buffers[0], failures == "operation")
     empty, inside, full = solution.empty, solution.inside, solution.full
-    blocked, first_works, _ = _use(upstream.speeds, downstream.speeds, full, empty + inside)
-    starved, second_works, rate = _use(
+    blocked, first_works, _ = use_of_speed(upstream.speeds, downstream.speeds, full, empty + inside)
+    starved, second_works, rate = use_of_speed(
         downstream.speeds, upstream.speeds, empty.T, (full + inside).T
     )
     return Performance(
@@ -58,10 +58,10 @@ def arrays_of(member: Machine | Stage) -> Arrays:
     """The member's chain, without the states that it leaves for ever."""
     chain = chain_of(member)
     generator, speeds = np.array(chain.generator, dtype=float), np.array(chain.speeds, dtype=float)
-    if isinstance(member, Machine):
-        return Arrays(generator, speeds)
-    kept = member._recurrent
-    return Arrays(generator[np.ix_(kept, kept)], speeds[kept])
+    if isinstance(member, Stage):
+        kept = member._recurrent
+        generator, speeds = generator[np.ix_(kept, kept)], speeds[kept]
+    return Arrays(speeds, generator, generator, np.zeros(generator.shape))
 
 
 def solve_pair(
@@ -72,7 +72,9 @@ def solve_pair(
     return solve_two_stage(arrays_of(upstream), arrays_of(downstream), capacity, slowed)
 
 
-def _use(own: Floats, other: Floats, held: Floats, free: Floats) -> tuple[float, float, float]:
+def use_of_speed(
+    own: Floats, other: Floats, held: Floats, free: Floats
+) -> tuple[float, float, float]:
     """A stage's lost and used shares of its speed, and its flow. Its states are the rows."""
     up = own > 0
     speeds, held, free = own[up, None], held[up], free[up].sum(axis=1)

@@ -9,6 +9,7 @@ from lineslib._line import Line, labels
 from lineslib._replications import Replication
 from lineslib.fluid import _simulation
 from lineslib.fluid._aggregation import one_mode, solve_aggregation
+from lineslib.fluid._decomposition import solve_decomposition
 from lineslib.fluid._exact import solve_exact
 from lineslib.fluid._stage import Stage, as_machine, checked_member
 from lineslib.fluid._two_stage import SAME_SPEED
@@ -89,8 +90,6 @@ class FluidLine(Line):
         if supplementary:
             raise ValueError(f"supplementary=True needs method 'aggregation', got {method!r}")
         if method == "decomposition" or (method == "auto" and len(self.machines) > 2):
-            from lineslib.fluid._decomposition import solve_decomposition
-
             machines = self._plain_machines("decomposition")
             return solve_decomposition(machines, self.buffers, self._labels())
         if len(self.machines) > 2:

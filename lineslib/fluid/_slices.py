@@ -36,36 +36,78 @@ class Slices(NamedTuple):
     middles: Floats  # one for each doubling, the thinnest first
     whole: Floats  # the map from entering to leaving flux, for the buffer
 
-    def bottom(self, entering: Floats, halvings: int) -> tuple["Slices", Floats, Floats]:
-        """The lowest 1/2**halvings: its slices, its entering flux and the flux at its top."""
-        kept = len(self.middles) - halvings
-        entering, top = _lowest(self.middles[kept:], self.rising, entering)
-        return self._replace(middles=self.middles[:kept]), entering, top
-
     def mean_flux(self, entering: Floats) -> Floats:
-        """Two rows: the means of φ(u) and of u·φ(u), as u goes from 0 to 1 up the stack."""
-        return _means(self.middles, self.thin, self.step, self.rising, entering)
+        """The mean of φ(u), as u goes from 0 to 1 up the stack."""
+        return _mean(self.middles, self.thin, self.step, self.rising, entering)
+
+    def moment_of_flux(self, entering: Floats) -> Floats:
+        """The mean of u·φ(u)."""
+        return _moment(self.middles, self.thin, self.step, self.rising, entering)
 
     def flux_at(self, entering: Floats, heights: Floats) -> Floats:
         """A row of flux for each height, given as a share of the stack."""
         return _profile(self.middles, self.thin, self.step, self.rising, entering, heights)
 
 
-def slice_up(slope: Floats, rising: int, capacity: float, least_doublings: int = 0) -> Slices:
-    """Build the slices of a buffer in which φ' = φ · slope."""
-    return Slices(rising, *_double(slope, rising, capacity, least_doublings))
+def slice_up(slope: Floats, rising: int, thickness: float) -> Slices:
+    """Build the slices of a stretch of buffer in which φ' = φ · slope."""
+    return Slices(rising, *_double(slope, rising, thickness))
 
 
 @kernel
-def _double(
-    slope: Floats, rising: int, capacity: float, least: int
-) -> tuple[Floats, Floats, Floats, Floats]:
+def through_quarters(
+    near_empty: Floats, near_full: Floats, quarter: Floats, rising: int
+) -> tuple[Floats, Floats]:
+    """Join a buffer in which flux that has just left an end obeys rules of its own.
+
+    Such flux crosses `near_empty` or `near_full`, a quarter of the buffer thick. From then until
+    it reaches an end, every quarter is `quarter`. Returns the whole buffer's map, and the maps
+    that `into_quarters` needs.
+    """
+    size = len(quarter)
+    half, middle = quarter.copy(), np.empty((size, size))
+    _stack_two(half, rising, middle)
+    inward, whole = np.zeros((size, size)), np.zeros((size, size))
+    back, outward = np.zeros((size, size)), np.zeros((size, size))
+    for i in range(size):
+        near = near_empty if i < rising else near_full
+        for j in range(size):
+            if (i < rising) == (j < rising):
+                inward[i, j], outward[i, j] = near[i, j], quarter[i, j]
+            else:
+                whole[i, j], back[i, j] = near[i, j], -quarter[i, j]
+    bounces, outward = half @ back, half @ outward
+    escape = np.zeros(size)
+    for i in range(size):
+        for j in range(size):
+            escape[i] += outward[i, j]
+    _invert(bounces, escape)
+    inward = inward @ bounces
+    _add(whole, 0, 0, inward @ outward)
+    return whole, np.stack((inward, half, middle))
+
+
+@kernel
+def into_quarters(maps: Floats, rising: int, entering: Floats) -> Floats:
+    """The flux that enters each quarter under the common rules, from the bottom up."""
+    inward = entering @ maps[0]
+    outward = inward @ maps[1]
+    lower, upper = _halves(maps[2], rising, inward)
+    quarters = np.zeros((4, len(entering)))
+    for i in range(len(entering)):
+        quarters[1, i], quarters[2, i] = lower[i], upper[i]
+        quarters[3 if i < rising else 0, i] = outward[i]
+    return quarters
+
+
+@kernel
+def _double(slope: Floats, rising: int, thickness: float) -> tuple[Floats, Floats, Floats, Floats]:
     size = len(slope)
     norm = 0.0
     for i in range(size):
         norm = max(norm, 2 * abs(slope[i, i]))
-    doublings = max(least, math.frexp(norm * capacity / _THIN)[1])
-    step = slope * math.ldexp(capacity, -doublings)
+    doublings = max(0, math.frexp(norm * thickness / _THIN)[1])
+    step = slope * math.ldexp(thickness, -doublings)
     thin = _thin_slice(step, rising)
     whole = thin.copy()
     middles = np.empty((doublings, size, size))
@@ -200,22 +242,19 @@ def _add(matrix: Floats, top: int, left: int, block: Floats) -> None:
 
 
 @kernel
-def _halves(middle: Floats, rising: int, entering: Floats) -> tuple[Floats, Floats]:
-    """The flux that enters the lower half of a pair of slices, and its upper half."""
-    lower = entering @ middle
-    upper = entering.copy()
-    for i in range(rising):
-        lower[i], upper[i] = entering[i], lower[i]
-    return lower, upper
+def _times(vector: Floats, matrix: Floats, product: Floats) -> None:
+    if len(vector):
+        np.dot(vector, matrix, product)
 
 
 @kernel
-def _lowest(middles: Floats, rising: int, entering: Floats) -> tuple[Floats, Floats]:
-    top = entering
-    for k in range(len(middles) - 1, -1, -1):
-        top = entering @ middles[k]
-        entering = _halves(middles[k], rising, entering)[0]
-    return entering, top
+def _halves(middle: Floats, rising: int, entering: Floats) -> tuple[Floats, Floats]:
+    """The flux that enters the lower half of a pair of slices, and its upper half."""
+    lower, upper = np.empty(len(entering)), entering.copy()
+    _times(entering, middle, lower)
+    for i in range(rising):
+        lower[i], upper[i] = entering[i], lower[i]
+    return lower, upper
 
 
 @kernel
@@ -225,33 +264,47 @@ def _taylor(thin: Floats, step: Floats, rising: int, entering: Floats) -> Floats
     term = _halves(thin, rising, entering)[0]
     for k in range(_TAYLOR_TERMS):
         for i in range(len(term)):
-            terms[k, i] = term[i]
-            term[i] /= k + 1
-        term = term @ step
+            terms[k, i] = term[i] / max(k, 1)
+        _times(terms[k], step, term)
     return terms
 
 
 @kernel
-def _means(middles: Floats, thin: Floats, step: Floats, rising: int, entering: Floats) -> Floats:
+def _mean(middles: Floats, thin: Floats, step: Floats, rising: int, entering: Floats) -> Floats:
     """All slices of one thickness share their maps, so only their mean flux is carried down."""
+    flux, between = entering.copy(), np.empty(len(entering))
+    for k in range(len(middles) - 1, -1, -1):
+        _times(flux, middles[k], between)
+        for i in range(len(flux)):
+            flux[i] = (flux[i] + between[i]) / 2
+    terms = _taylor(thin, step, rising, flux)
+    mean = np.zeros(len(flux))
+    for k in range(_TAYLOR_TERMS - 1, -1, -1):
+        for i in range(len(flux)):
+            mean[i] += terms[k, i] / (k + 1)
+    return mean
+
+
+@kernel
+def _moment(middles: Floats, thin: Floats, step: Floats, rising: int, entering: Floats) -> Floats:
     size = len(entering)
     plain, weighted = entering.copy(), np.zeros(size)  # weighted by the height of a slice's foot
+    between = np.empty(size)
     thickness = 1.0
     for k in range(len(middles) - 1, -1, -1):
         thickness /= 2
         lower, upper = _halves(middles[k], rising, plain)
-        weighted_lower, weighted_upper = _halves(middles[k], rising, weighted)
+        _times(weighted, middles[k], between)
         for i in range(size):
             plain[i] = (lower[i] + upper[i]) / 2
-            weighted[i] = (weighted_lower[i] + weighted_upper[i] + thickness * upper[i]) / 2
+            weighted[i] = (weighted[i] + between[i] + thickness * upper[i]) / 2
     terms = _taylor(thin, step, rising, plain)
     weighted_terms = _taylor(thin, step, rising, weighted)
-    means = np.zeros((2, size))
+    moment = np.zeros(size)
     for k in range(_TAYLOR_TERMS - 1, -1, -1):
         for i in range(size):
-            means[0, i] += terms[k, i] / (k + 1)
-            means[1, i] += weighted_terms[k, i] / (k + 1) + thickness * terms[k, i] / (k + 2)
-    return means
+            moment[i] += weighted_terms[k, i] / (k + 1) + thickness * terms[k, i] / (k + 2)
+    return moment
 
 
 @kernel

@@ -21,18 +21,39 @@ _EMPTY, _FULL = 0, 1
 
 
 class Arrays(NamedTuple):
-    """An irreducible stage. The generator's diagonal is never read."""
+    """An irreducible stage. Diagonals are never read.
 
-    generator: Floats
+    The decomposition's stand-ins also react to the buffer; for a real stage, `pressed` is its
+    generator and `held` is zero.
+    """
+
     speeds: Floats
+    generator: Floats
+    pressed: Floats  # its rates at the end of the buffer that can hold it back
+    held: Floats  # while it is stopped there, its rates as multiples of the other's restart rate
 
 
-class Interior(NamedTuple):
-    """The joint states away from the ends, ordered rising, falling, still."""
+class Zone(NamedTuple):
+    """A stretch of buffer with one pair of generators. States are rising, falling, then still."""
 
     order: Ints
     drifts: Floats  # of the moving states, without sign
     eliminated: Floats  # column z, above the diagonal: time in z for each unit of time in a row
+    slices: Slices
+    thickness: float
+
+    def mass(self, entering: Floats) -> Floats:
+        """The probability of each joint state in the zone, given the flux that enters it."""
+        return self.per_state(self.slices.mean_flux(entering), self.thickness)
+
+    def moment(self, entering: Floats) -> float:
+        """The zone's probability, weighted by the height above its foot."""
+        weighted = self.per_state(self.slices.moment_of_flux(entering), self.thickness)
+        return self.thickness * float(weighted.sum())
+
+    def per_state(self, flux: Floats, factor: float = 1.0) -> Floats:
+        """Turn the moving states' flux into every joint state's density, times `factor`."""
+        return _per_state(flux, factor, self.order, self.drifts, self.eliminated)
 
 
 class Solution(NamedTuple):
@@ -43,46 +64,54 @@ class Solution(NamedTuple):
     inside: Floats
     full: Floats
     level: float
-    interior: Interior
-    slices: Slices
+    zone: Zone
     entering: Floats  # the flux that leaves the ends for the interior
 
     def density(self, levels: Floats) -> Floats:
         """The density of each joint state at each level. The capacity must be above 0."""
-        flux = self.slices.flux_at(self.entering, levels / self.capacity)
-        return _per_state(flux, *self.interior).reshape(len(levels), *self.empty.shape)
-
-    def bottom(self, halvings: int) -> tuple[Floats, Floats]:
-        """The interior probabilities below capacity / 2**halvings, and the flux up through it.
-
-        Downward flux is negative.
-        """
-        slices, entering, top = self.slices.bottom(self.entering, halvings)
-        density = _per_state(slices.mean_flux(entering), *self.interior)[0]
-        flux = np.zeros(self.empty.size)
-        top[slices.rising :] *= -1
-        flux[self.interior.order[: len(top)]] = top
-        shape = self.empty.shape
-        return density.reshape(shape) * (self.capacity / 2**halvings), flux.reshape(shape)
+        fluxes = self.zone.slices.flux_at(self.entering, levels / self.capacity)
+        return np.reshape([self.zone.per_state(flux) for flux in fluxes], (-1, *self.empty.shape))
 
 
 def solve_two_stage(
-    upstream: Arrays, downstream: Arrays, capacity: float, slowed: bool = True, halvings: int = 0
+    upstream: Arrays, downstream: Arrays, capacity: float, slowed: bool
 ) -> Solution:
-    """Solve the line. With `slowed`, failures depend on operation.
+    """Solve the line. With `slowed`, failures depend on operation."""
+    zone = zone_of(
+        upstream.generator, upstream.speeds, downstream.generator, downstream.speeds, capacity
+    )
+    (empty, full), entering = solve_ends(upstream, downstream, slowed, zone, zone.slices.whole)
+    inside = zone.mass(entering).reshape(empty.shape)
+    total = 1 + inside.sum()
+    level = min((zone.moment(entering) + capacity * full.sum()) / total, capacity)
+    return Solution(
+        capacity, empty / total, inside / total, full / total, level, zone, entering / total
+    )
 
-    `halvings` is the most that `Solution.bottom` will be asked for.
+
+def zone_of(
+    up_rates: Floats, up_speeds: Floats, down_rates: Floats, down_speeds: Floats, thickness: float
+) -> Zone:
+    """Work out how fluid crosses a stretch of buffer between two stages."""
+    order, rising, drifts, slope, eliminated = _interior(
+        up_rates, up_speeds, down_rates, down_speeds
+    )
+    return Zone(order, drifts, eliminated, slice_up(slope, rising, thickness), thickness)
+
+
+def solve_ends(
+    upstream: Arrays, downstream: Arrays, slowed: bool, zone: Zone, whole: Floats
+) -> tuple[Floats, Floats]:
+    """The law of the empty and the full states, given that the level is at an end; and their flux.
+
+    `whole` maps the flux that enters the interior to the flux that leaves it.
     """
-    order, rising, drifts, slope, eliminated = _interior(*upstream, *downstream)
-    interior = Interior(order, drifts, eliminated)
-    slices = slice_up(slope, rising, capacity, halvings)
-    states, band, exits = _ends(*upstream, *downstream, slowed, order, rising, slices.whole)
+    rising = zone.slices.rising
+    states, band, exits = _ends(*upstream, *downstream, slowed, zone.order, rising, whole)
     weights = solve_band(band, len(band) - 1)
-    entering = weights @ exits
-    means = _per_state(slices.mean_flux(entering), *interior)
-    law, level, total = _normalise(states, weights, means, capacity)
-    empty, full, inside = law.reshape(3, len(upstream.speeds), len(downstream.speeds))
-    return Solution(capacity, empty, inside, full, level, interior, slices, entering / total)
+    masses = np.zeros((2, len(upstream.speeds), len(downstream.speeds)))
+    masses.put(states, weights)
+    return masses, weights @ exits
 
 
 @kernel
@@ -157,66 +186,72 @@ def _eliminate(rates: Floats, kept: int) -> None:
 
 
 @kernel
-def _per_state(fluxes: Floats, order: Ints, drifts: Floats, eliminated: Floats) -> Floats:
-    """Turn each row of flux into the density of every joint state."""
+def _per_state(
+    flux: Floats, factor: float, order: Ints, drifts: Floats, eliminated: Floats
+) -> Floats:
     count, moving = len(order), len(drifts)
-    densities = np.zeros((len(fluxes), count))
-    for point in range(len(fluxes)):
-        ranked = np.zeros(count)
-        for i in range(count):
-            if i < moving:
-                ranked[i] = max(fluxes[point, i], 0.0) / drifts[i]
-            density = densities[point, order[i]] = ranked[i]
-            first = max(i + 1, moving)
-            later, times = ranked[first:], eliminated[i, first:]
-            for k in range(len(later)):
-                later[k] += density * times[k]
+    densities, ranked = np.empty(count), np.zeros(count)
+    for i in range(count):
+        if i < moving:
+            ranked[i] = factor * max(flux[i], 0.0) / drifts[i]
+        density = densities[order[i]] = ranked[i]
+        first = max(i + 1, moving)
+        later, times = ranked[first:], eliminated[i, first:]
+        for k in range(len(later)):
+            later[k] += density * times[k]
     return densities
 
 
 @kernel
 def _ends(
-    up_rates: Floats,
     up_speeds: Floats,
-    down_rates: Floats,
+    up_free: Floats,
+    up_pressed: Floats,
+    up_held: Floats,
     down_speeds: Floats,
+    down_free: Floats,
+    down_pressed: Floats,
+    down_held: Floats,
     slowed: bool,
     order: Ints,
     rising: int,
     whole: Floats,
 ) -> tuple[Ints, Floats, Floats]:
-    """The chain on the ends: its states (end, joint state), band and rates into the interior.
+    """The chain on the ends: its states, its band, and its rates into the interior.
 
-    Its first states are the moving ones, each at the end that it runs into. Still states follow
-    as they are found, since most cannot be reached.
+    A state is numbered end * (joint states) + joint state. The moving ones come first, each at
+    the end that it runs into. Still ones follow as they are found, since most cannot be reached.
     """
     count, moving, width = len(order), len(whole), len(down_speeds)
     rank = _ranks(order)
-    states = np.zeros((2 * count, 2), dtype=np.int64)
-    index = np.full((2, count), -1)
+    states, index = np.zeros(2 * count, dtype=np.int64), np.full(2 * count, -1)
     found = max(moving, 1)  # If nothing moves, the buffer stays as it started: empty.
     for k in range(found):
-        end = _FULL if k < rising else _EMPTY
-        states[k, 0], states[k, 1], index[end, order[k]] = end, order[k], k
+        states[k] = (_FULL if k < rising else _EMPTY) * count + order[k]
+        index[states[k]] = k
     arcs = []
     origin = 0
     while origin < found:
-        end, i, j = states[origin, 0], states[origin, 1] // width, states[origin, 1] % width
-        up_pace = down_pace = 1.0
-        if slowed and origin < rising:
-            up_pace = down_speeds[j] / up_speeds[i]
-        elif slowed and origin < moving:
-            down_pace = up_speeds[i] / down_speeds[j]
-        for k in range(len(up_speeds) + width):
-            if k < width:
-                target, rate = i * width + k, down_pace * down_rates[j, k]
-            else:
-                target, rate = (k - width) * width + j, up_pace * up_rates[i, k - width]
-            if rate > 0 and target != i * width + j:
-                if index[end, target] < 0 and rank[target] >= moving:
-                    states[found, 0], states[found, 1], index[end, target] = end, target, found
+        end, joint = divmod(states[origin], count)
+        i, j = divmod(joint, width)
+        slows = slowed and origin < moving
+        if end == _FULL:
+            up_row, down_row = up_pressed[i], down_free[j]
+            if slows:
+                up_row = _slowed(up_row, up_held[i], up_speeds[i], down_row, down_speeds, j)
+        else:
+            up_row, down_row = up_free[i], down_pressed[j]
+            if slows:
+                down_row = _slowed(down_row, down_held[j], down_speeds[j], up_row, up_speeds, i)
+        for k in range(width + len(up_speeds)):
+            rate = down_row[k] if k < width else up_row[k - width]
+            target = i * width + k if k < width else (k - width) * width + j
+            if rate > 0 and target != joint:
+                state = end * count + target
+                if index[state] < 0 and rank[target] >= moving:
+                    states[found], index[state] = state, found
                     found += 1
-                arcs.append((origin, index[end, target], rank[target], rate))
+                arcs.append((origin, index[state], rank[target], rate))
         origin += 1
 
     band, exits = np.zeros((found, 2 * found - 1)), np.zeros((found, moving))
@@ -232,22 +267,16 @@ def _ends(
 
 
 @kernel
-def _normalise(
-    states: Ints, weights: Floats, means: Floats, capacity: float
-) -> tuple[Floats, float, float]:
-    """The probabilities when empty, full and between; the mean level; the weight they had."""
-    law = np.zeros((3, means.shape[1]))
-    total = height = 0.0
-    for k in range(len(states)):
-        law[states[k, 0], states[k, 1]] = weights[k]
-        total += weights[k]
-        if states[k, 0] == _FULL:
-            height += weights[k]
-    for state in range(means.shape[1]):
-        law[2, state] = capacity * means[0, state]
-        total += law[2, state]
-        height += capacity * means[1, state]
-    for place in range(3):
-        for state in range(means.shape[1]):
-            law[place, state] /= total
-    return law, capacity * min(height / total, 1.0), total
+def _slowed(
+    rates: Floats, held: Floats, speed: float, other_rates: Floats, other_speeds: Floats, other: int
+) -> Floats:
+    """A stage's rates while the other stage, in state `other`, holds it back."""
+    restart = 0.0
+    if other_speeds[other] == 0:
+        for k in range(len(other_speeds)):
+            if other_speeds[k] > 0:
+                restart += other_rates[k]
+    slowed = np.empty(len(rates))
+    for k in range(len(rates)):
+        slowed[k] = rates[k] * (other_speeds[other] / speed) + held[k] * restart
+    return slowed

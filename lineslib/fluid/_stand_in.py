@@ -1,0 +1,264 @@
+"""One buffer of a decomposed line, and the stand-in that its solution yields for the next.
+
+A stand-in is a stage that represents a machine together with all that feeds it. It remembers
+whether the machine's supply is *near*: its buffer has been empty, and has not been a quarter full
+since. Otherwise the supply is *far*. Its states are
+
+    far, near            up; when near, at a speed that allows for a slow supply
+    short, long          starved; either ends near
+    two for each mode    down, near or far
+
+The stage after a buffer is a stand-in too, in the mirror image: for it, near means that its own
+next buffer has been full. So each machine's two memories are both known in the two-stage lines
+on either side of it. Each line measures how one memory changes, for each value of the other, and
+the neighbouring line uses those rates. When nothing changes any more, both lines give the machine
+the same shares of its flow in the four combinations, and so the same production rate.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lineslib._jit import kernel
+from lineslib._types import Floats, Ints
+from lineslib.fluid._slices import into_quarters, through_quarters
+from lineslib.fluid._two_stage import Arrays, Zone, solve_ends, zone_of
+
+_FAR, _NEAR, _SHORT, _LONG, _MODES = range(5)  # states; mode k has _MODES + 2k + (_FAR or _NEAR)
+
+# A tally has two columns, for far and near on the machine's other side, and these rows:
+_FLOW = 0  # two rows, far and near: fluid that passes
+_SWITCHES = 2  # two rows: changes of memory while the machine works
+_STOPS = 4  # two rows: starvations that begin
+_BLOCKED = 6  # one row: blockages in which the supply goes from near to far, or stays near
+_LOST = 7  # one row: time lost to a slow supply, and to starvation
+_SHAPE = 8  # one row: the spread of the starvations' mean lengths, and its tail
+_FROM_FAR = 9  # one row: time starved in stops that began far; unused
+_DOWN = 10  # two rows a mode: time down and near, and changes to far in that time
+
+_RARE = 1e-13  # added to what may never happen, so that every state can be reached and left
+_LEAST_SPREAD = 1e-6  # keeps the two starved states apart when all repairs take equally long
+
+
+class Link(NamedTuple):
+    """A buffer between two stand-ins, solved. Probabilities are not yet normalised."""
+
+    upstream: Arrays
+    downstream: Arrays
+    ends: Floats  # empty, full
+    zones: tuple[Zone, Zone, Zone]  # just left empty, just left full, and all the rest
+    from_ends: Floats  # the flux that enters the first two zones
+    quarters: Floats  # the flux that enters the third, in each quarter of the buffer
+
+    def inside(self) -> tuple[Floats, Floats]:
+        """The probabilities between the ends: with the supply near, and far."""
+        near_empty, near_full, rest = self.zones
+        far = near_full.mass(self.from_ends[1]) + rest.mass(self.quarters.sum(axis=0))
+        shape = self.ends.shape[1:]
+        return near_empty.mass(self.from_ends[0]).reshape(shape), far.reshape(shape)
+
+    def moment(self) -> float:
+        """The probabilities weighted by the level."""
+        near_empty, near_full, rest = self.zones
+        feet = rest.mass(np.arange(4.0) @ self.quarters).sum()
+        feet += 3 * near_full.mass(self.from_ends[1]).sum() + 4 * self.ends[1].sum()
+        heights = near_empty.moment(self.from_ends[0]) + near_full.moment(self.from_ends[1])
+        return rest.thickness * feet + heights + rest.moment(self.quarters.sum(axis=0))
+
+    def tally(self) -> tuple[Floats, float]:
+        """What the machine after the buffer meets, for each unit of flow; and the flow."""
+        near_empty, _, rest = self.zones
+        return _tally(
+            self.upstream.speeds,
+            self.upstream.generator,
+            self.downstream.speeds,
+            self.downstream.generator,
+            self.ends,
+            *self.inside(),
+            self.from_ends[0] @ near_empty.slices.whole,
+            self.quarters[0] @ rest.slices.whole,
+            rest.order,
+            rest.slices.rising,
+        )
+
+
+def solve_link(upstream: Arrays, downstream: Arrays, capacity: float) -> Link:
+    """Solve a two-stage line in which a stage uses its `pressed` rates near its own end."""
+    near_empty, near_full, rest = (
+        zone_of(up_rates, upstream.speeds, down_rates, downstream.speeds, capacity / 4)
+        for up_rates, down_rates in (
+            (upstream.generator, downstream.pressed),
+            (upstream.pressed, downstream.generator),
+            (upstream.generator, downstream.generator),
+        )
+    )
+    rising = rest.slices.rising
+    whole, maps = through_quarters(
+        near_empty.slices.whole, near_full.slices.whole, rest.slices.whole, rising
+    )
+    ends, entering = solve_ends(upstream, downstream, True, rest, whole)
+    from_ends = np.zeros((2, len(entering)))
+    from_ends[0, :rising], from_ends[1, rising:] = entering[:rising], entering[rising:]
+    quarters = into_quarters(maps, rising, entering)
+    return Link(upstream, downstream, ends, (near_empty, near_full, rest), from_ends, quarters)
+
+
+def unhindered(modes: int) -> Floats:
+    """The tally of a machine whose supply never fails."""
+    tally = np.zeros((_DOWN + 2 * modes, 2))
+    tally[_FLOW + _FAR, _FAR] = 1.0
+    return tally
+
+
+def stand_in(speed: float, modes: Floats, tally: Floats) -> Arrays:
+    """The stage that gives this tally. `modes` has a row (failure, repair) for each mode."""
+    speeds, rates = _stand_in(speed, modes, tally)
+    return Arrays(speeds, rates[_FAR], rates[_NEAR], rates[2])
+
+
+@kernel
+def _tally(
+    up_speeds: Floats,
+    up_rates: Floats,
+    down_speeds: Floats,
+    down_rates: Floats,
+    ends: Floats,
+    near: Floats,
+    far: Floats,
+    leaving_near: Floats,
+    leaving_far: Floats,
+    order: Ints,
+    rising: int,
+) -> tuple[Floats, float]:
+    height, width = near.shape
+    # Flux through the quarter mark, which ends near; and flux into empty, from far and from near.
+    risen, arrived = np.zeros(width), np.zeros((2, height, width))
+    for k in range(len(leaving_near)):
+        i, j = divmod(order[k], width)
+        if k < rising:
+            risen[j] += leaving_near[k]
+        else:
+            arrived[_FAR, i, j], arrived[_NEAR, i, j] = leaving_far[k], leaving_near[k]
+
+    tally = np.zeros((_DOWN + width - _MODES, 2))
+    stops, lengths = np.zeros(height), np.zeros(height)
+    total = 0.0
+    for i in range(height):
+        supply, restart = up_speeds[i], 0.0
+        for k in range(height):
+            if up_speeds[k] > 0:
+                restart += up_rates[i, k]
+        for j in range(width):
+            total += ends[0, i, j] + near[i, j] + far[i, j] + ends[1, i, j]
+        for side in (_FAR, _NEAR):
+            speed, empty = down_speeds[side], ends[0, i, side]
+            tally[_FLOW + _FAR, side] += (far[i, side] + ends[1, i, side]) * speed
+            tally[_FLOW + _NEAR, side] += near[i, side] * speed + empty * min(supply, speed)
+            if supply > 0:
+                tally[_SWITCHES + _FAR, side] += arrived[_FAR, i, side]
+                if supply < speed * (1 - 1e-14):
+                    tally[_LOST, 0] += empty * (1 - supply / speed)
+                continue
+            from_far, from_near = arrived[_FAR, i, side], arrived[_NEAR, i, side]
+            for k in range(height):
+                if up_speeds[k] > 0:
+                    from_near += ends[0, k, side] * up_rates[k, i]
+            tally[_STOPS + _FAR, side] += from_far
+            tally[_STOPS + _NEAR, side] += from_near
+            tally[_LOST, 1] += empty
+            tally[_FROM_FAR, 0] += from_far / restart
+            stops[i] += from_far + from_near
+            lengths[i] = 1 / restart
+        for j in (_SHORT, _LONG):
+            tally[_BLOCKED, 1] += near[i, j] * down_rates[j, _NEAR]
+        for j in range(_MODES, width):
+            tally[_DOWN + (j - _MODES) // 2 * 2, j % 2] += near[i, j]
+    for side in (_FAR, _NEAR):
+        tally[_SWITCHES + _NEAR, side] = risen[side]
+    tally[_BLOCKED, 0] = risen[_SHORT] + risen[_LONG]
+    for j in range(_MODES, width):
+        tally[_DOWN + (j - _MODES) // 2 * 2 + 1, j % 2] = risen[j]
+
+    flow = tally[_FLOW, 0] + tally[_FLOW, 1] + tally[_FLOW + 1, 0] + tally[_FLOW + 1, 1]
+    for row in range(len(tally)):
+        for side in (_FAR, _NEAR):
+            tally[row, side] /= flow
+    spread, tail = _shape(stops, lengths)
+    # Weighted by the time starved, so that the shape of what hardly happens hardly counts.
+    tally[_SHAPE, 0], tally[_SHAPE, 1] = spread * tally[_LOST, 1], tail * tally[_LOST, 1]
+    return tally, flow / total
+
+
+@kernel
+def _shape(counts: Floats, lengths: Floats) -> tuple[float, float]:
+    """With the lengths scaled to mean 1: m₂ - 1 and m₃ - m₂². Any two such numbers are valid."""
+    total = mean = spread = third = 0.0
+    for k in range(len(counts)):
+        total += counts[k]
+        mean += counts[k] * lengths[k]
+    if mean < 1e-200:
+        return 0.0, 0.0
+    for k in range(len(counts)):
+        gap = lengths[k] * (total / mean) - 1
+        spread += counts[k] / total * gap**2
+        third += counts[k] / total * gap**3
+    return spread, max(third + spread - spread**2, 0.0)
+
+
+@kernel
+def _stand_in(speed: float, modes: Floats, tally: Floats) -> tuple[Floats, Floats]:
+    """Its speeds; and its rates with the other side far, near, and stopped."""
+    size = _MODES + 2 * len(modes)
+    speeds, rates = np.zeros(size), np.zeros((3, size, size))
+    near_flow = tally[_FLOW + _NEAR, 0] + tally[_FLOW + _NEAR, 1] + _RARE
+    speeds[_FAR], speeds[_NEAR] = speed, speed / (1 + speed * tally[_LOST, 0] / near_flow)
+    short, long, long_shares = _two_lengths(tally)
+    rates[2, _NEAR, _FAR] = (tally[_BLOCKED, 0] + _RARE) / (tally[_BLOCKED, 1] + _RARE)
+    for side in (_FAR, _NEAR):
+        into = rates[side]
+        into[_SHORT, _NEAR], into[_LONG, _NEAR] = 1 / short, 1 / long
+        for memory in (_FAR, _NEAR):
+            pace, flow = speeds[memory], tally[_FLOW + memory]
+            into[memory, 1 - memory] = pace * _ratio(tally[_SWITCHES + memory], flow, side)
+            stops = pace * _ratio(tally[_STOPS + memory], flow, side)
+            into[memory, _SHORT] = stops * (1 - long_shares[memory])
+            into[memory, _LONG] = stops * long_shares[memory]
+            for k in range(len(modes)):
+                down = _MODES + 2 * k + memory
+                into[memory, down], into[down, memory] = modes[k, 0] * pace / speed, modes[k, 1]
+        for k in range(len(modes)):
+            down, row = _MODES + 2 * k, _DOWN + 2 * k
+            into[down + _NEAR, down + _FAR] = _ratio(tally[row + 1], tally[row], side)
+    return speeds, rates
+
+
+@kernel
+def _ratio(events: Floats, exposure: Floats, side: int) -> float:
+    """A rate for one value of the other side's memory; if that never occurs, the overall rate."""
+    overall = (events[0] + events[1] + _RARE) / (exposure[0] + exposure[1] + _RARE)
+    return (events[side] + _RARE * overall) / (exposure[side] + _RARE)
+
+
+@kernel
+def _two_lengths(tally: Floats) -> tuple[float, float, tuple[float, float]]:
+    """Two mean lengths for all starvations, and the long one's share from far and from near.
+
+    This is the two-point Gauss rule: it keeps the number of stops, and three moments of their
+    length. The stops that begin far keep their own mean length where two points allow that.
+    """
+    from_far = tally[_STOPS + _FAR, 0] + tally[_STOPS + _FAR, 1] + _RARE
+    from_near = tally[_STOPS + _NEAR, 0] + tally[_STOPS + _NEAR, 1] + _RARE
+    starved = tally[_LOST, 1] + 2 * _RARE
+    mean = starved / (from_far + from_near)
+    spread = tally[_SHAPE, 0] / starved + _LEAST_SPREAD
+    product = (tally[_SHAPE, 1] / starved + _LEAST_SPREAD) / spread
+    half_sum = (1 + spread + product) / 2
+    long = half_sum + np.sqrt((half_sum - 1) ** 2 + spread)
+    short = product / long
+    long_stops = (from_far + from_near) * spread / (spread + (long - 1) ** 2)
+
+    far_mean = (tally[_FROM_FAR, 0] + _RARE) / from_far / mean
+    long_from_far = from_far * (far_mean - short) / (long - short)
+    long_from_far = min(max(long_from_far, long_stops - from_near, 0.0), from_far, long_stops)
+    long_from_near = min(long_stops - long_from_far, from_near)
+    return short * mean, long * mean, (long_from_far / from_far, long_from_near / from_near)
