@@ -114,9 +114,9 @@ def draw_whole_chain(*, general: bool = False) -> Axes:
             (State("empty", 0, 0), State("interior", 0, 1)): [
                 (-4.3, 1.0),
                 (-4.3, 3.05),
-                (2.9, 3.05),
+                (2.6, 3.05),
             ],
-            (State("full", 0, 0), State("interior", 1, 0)): [(4.3, 1.0), (4.3, 2.7), (-2.4, 2.7)],
+            (State("full", 0, 0), State("interior", 1, 0)): [(4.3, 1.0), (4.3, 2.7), (-2.6, 2.7)],
             (State("interior", 2, 0), State("empty", 2, 0)): [(1.8, -2.7), (-4.7, -2.7)],
             (State("interior", 0, 2), State("full", 0, 2)): [(-2.6, -3.05), (4.35, -3.05)],
         }
