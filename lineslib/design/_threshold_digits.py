@@ -7,6 +7,7 @@ nearly all of the digits carried are right.
 
 import decimal
 from collections.abc import Hashable, Iterable
+from contextlib import AbstractContextManager
 from decimal import Decimal
 
 from lineslib.exponential._rules import UP, Model, State, load, states, transitions
@@ -16,29 +17,36 @@ Row = dict[Hashable, Decimal]
 _TIME, _PARTS = "time", "parts"
 _FIRST_DIGITS = 38
 _GUARD_DIGITS = 10
-_MAX_EFFORT = 5e7  # in multiplications of short numbers; about half a minute
+_MAX_EFFORT = 5e8  # in multiplications of short numbers; about half a minute
+_TIE_EFFORT = 5e6
 
 
 def best_in_many_digits(model: Model, contenders: list[int]) -> tuple[list[int], bool]:
     """Those of `contenders` with the highest rate, and whether that is final.
 
-    The digits double until one is left, or two that another doubling does not part.
+    The digits double until one is left. Some tie exactly, so the search also ends when a doubling
+    parts none, if they are only two or a further try would not be cheap.
     """
     digits, spent = _FIRST_DIGITS, 0.0
     while len(contenders) > 1:
         spent += _effort(model, len(contenders), digits)
         if spent > _MAX_EFFORT:
             return contenders, False
-        with decimal.localcontext(
-            decimal.Context(digits, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
-        ):
-            rates = _rates(model, contenders)
+        with carrying(digits):
+            rates = precise_rates(model, contenders)
             bar = max(rates) * (1 - Decimal(10) ** (_GUARD_DIGITS - digits))
         leaders = [level for level, rate in zip(contenders, rates, strict=True) if rate >= bar]
-        if leaders == contenders and len(leaders) == 2 and digits > _FIRST_DIGITS:
+        parted_none = leaders == contenders and digits > _FIRST_DIGITS
+        if parted_none and (len(leaders) == 2 or spent > _TIE_EFFORT):
             break
         contenders, digits = leaders, 2 * digits
     return contenders, True
+
+
+def carrying(digits: int) -> AbstractContextManager[decimal.Context]:
+    """Decimal arithmetic of this precision that neither overflows nor underflows."""
+    context = decimal.Context(digits, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
+    return decimal.localcontext(context)
 
 
 def _effort(model: Model, joins: int, digits: int) -> float:
@@ -50,7 +58,8 @@ def _effort(model: Model, joins: int, digits: int) -> float:
     return (sweeps + joins * crossings**3 / 6) * (1 + (digits / 120) ** 2)
 
 
-def _rates(model: Model, thresholds: list[int]) -> list[Decimal]:
+def precise_rates(model: Model, thresholds: list[int]) -> list[Decimal]:
+    """The production rate under each threshold, in the digits now being carried."""
     model = model._replace(
         rates=tuple(map(Decimal, model.rates)),
         modes=tuple(tuple((Decimal(p), Decimal(r)) for p, r in modes) for modes in model.modes),

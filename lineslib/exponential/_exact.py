@@ -20,7 +20,7 @@ from lineslib.performance import Performance
 
 MAX_STATES = 1_000_000
 MAX_PAIR_STATES = 50_000_000
-_MAX_PAIR_WORK = 1e12  # multiplications; about two minutes
+_MAX_PAIR_WORK = 1e12  # multiplications; a few minutes
 _MAX_PAIR_BYTES = 4e9
 
 

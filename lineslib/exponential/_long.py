@@ -4,8 +4,11 @@ Whole batches can conserve more than each buffer's remainder: with sizes 2, 1 an
 the total stock never changes. So the chain is found by a search from the starting state.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import sparse
+from scipy.sparse import csgraph
 
 from lineslib import markov
 from lineslib._jit import kernel
@@ -15,7 +18,9 @@ from lineslib.exponential._arrays import rate_arrays
 from lineslib.exponential._rules import Model
 
 _CHEAP_BAND = 2e9  # multiplications, of which the zeros save most
-_AFFORDABLE_BAND = 3e11
+_CHEAP_RING = 3e10  # Iteration is slow on a ring.
+_AFFORDABLE_BAND = 1e12
+_BRIEF = 3  # repairs in the time of the slowest cycle
 
 
 def long_law(model: Model) -> Floats:
@@ -28,7 +33,7 @@ def long_law(model: Model) -> Floats:
     strides[order] = sizes.prod() // np.cumprod(sizes[order])
     codes, chain = _recurrent_chain(model, sizes, strides)
     law = np.zeros(sizes.prod())
-    law[codes] = _solve(chain, codes, sizes[:gaps], strides[:gaps])
+    law[codes] = _solve(chain, lambda: codes[:, None] // strides % sizes, model)
     return law.reshape(sizes[order]).transpose(np.argsort(order))
 
 
@@ -49,18 +54,45 @@ def _recurrent_chain(model: Model, sizes: Ints, strides: Ints) -> tuple[Ints, sp
     return codes, sparse.coo_array((rates, edges), shape=(len(codes), len(codes)))
 
 
-def _solve(chain: sparse.coo_array, codes: Ints, sizes: Ints, strides: Ints) -> Floats:
-    jumps = chain.col - chain.row
-    shape = (len(codes), -int(jumps.min(initial=0)), int(jumps.max(initial=0)))
-    work = markov.band_work(*shape)
-    if work > _CHEAP_BAND and len(sizes):
+def _solve(chain: sparse.coo_array, places: Callable[[], Ints], model: Model) -> Floats:
+    """Eliminate if some numbering gives a narrow band, and otherwise iterate."""
+    number: Ints = np.arange(chain.shape[0])
+    work, cheap = _band_work(chain, number), _CHEAP_BAND
+    if work > cheap and max(model.batches) > 1:
+        # Long jumps wind through the grid, so that the chain is really a thin ring of states.
+        along_ring = np.argsort(csgraph.reverse_cuthill_mckee(chain.tocsr()))
+        if (ring_work := _band_work(chain, along_ring)) < work:
+            number, work, cheap = along_ring, ring_work, _CHEAP_RING
+    if work > cheap and model.buffers:
         try:
-            cells = codes[:, None] // strides % sizes
-            return markov.solve_multilevel(chain, cells, codes % strides.min())
+            return markov.solve_multilevel(chain, *_cells_and_phases(places(), model))
         except ConvergenceError:
             if work > _AFFORDABLE_BAND:
                 raise
-    return markov.solve_banded(chain)
+    renumbered = sparse.coo_array((chain.data, (number[chain.row], number[chain.col])), chain.shape)
+    return markov.solve_banded(renumbered)[number]
+
+
+def _band_work(chain: sparse.coo_array, number: Ints) -> float:
+    jumps = number[chain.col] - number[chain.row]
+    return markov.band_work(len(number), -jumps.min(initial=0), jumps.max(initial=0))
+
+
+def _cells_and_phases(places: Ints, model: Model) -> tuple[Ints, Ints]:
+    """Tell the multilevel solver, which halves the cells and keeps phases apart, what to merge.
+
+    Sweeps stall on a stop that is much shorter than a cycle, since probability only passes to and
+    fro. So such modes become axes of the grid, scaled to merge with "up" before any levels do.
+    """
+    gaps = len(model.buffers)
+    phases, brief_axes = np.zeros(len(places), dtype=np.int64), []
+    for modes, mode in zip(model.modes, places[:, gaps:].T, strict=True):
+        is_brief = np.array([False, *(r > _BRIEF * min(model.rates) for _, r in modes)])
+        phases = phases * len(is_brief) + mode * ~is_brief[mode]
+        if is_brief.any():
+            brief_axes.append(mode * is_brief[mode])
+    head_start = int(np.max(brief_axes, initial=0)).bit_length()
+    return np.column_stack([places[:, :gaps] << head_start, *brief_axes]), phases
 
 
 @kernel

@@ -18,7 +18,7 @@ from lineslib._types import Floats, Ints
 
 _RESCALE_ABOVE = 2.0**100
 _NEGLIGIBLE = 1e-300  # Subnormal numbers are slow, and a decaying tail would stick at them.
-_PIECE_ENTRIES = 20_000_000  # 160 MB
+_PIECE_ENTRIES = 40_000_000  # 320 MB
 
 
 def band_work(states: float, down: float, up: float) -> float:

@@ -6,13 +6,19 @@ from typing import Any
 import sympy
 
 from lineslib.exponential import ExponentialLine
-from lineslib.exponential._rules import states, transitions
+from lineslib.exponential._rules import Model, states, transitions
 from lineslib.symbolic._equations import Equations, balance_equations, check_size, from_rule
 
 
 @balance_equations.register
 def _(line: ExponentialLine) -> Equations:
     check_size(line.state_count)
+    model, parameters = symbolic_model(line)
+    return from_rule(states(model), partial(transitions, model=model), parameters)
+
+
+def symbolic_model(line: ExponentialLine) -> tuple[Model, dict[Any, float]]:
+    """The line's model with a symbol for each rate, and the value of each symbol."""
     parameters: dict[Any, float] = {}
 
     def symbol(name: str, value: float) -> Any:
@@ -31,5 +37,4 @@ def _(line: ExponentialLine) -> Equations:
                 for tag in [f"{number}_{mode}" if several else number]
             )
         )
-    model = line._model()._replace(rates=tuple(rates), modes=tuple(modes))
-    return from_rule(states(model), partial(transitions, model=model), parameters)
+    return line._model()._replace(rates=tuple(rates), modes=tuple(modes)), parameters

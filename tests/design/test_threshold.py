@@ -127,6 +127,15 @@ def test_a_buffer_of_a_million():
     assert best_threshold(plain((5, 5), (1, 1), (2, 2), 10**6)).threshold == 500_000
 
 
+@pytest.mark.filterwarnings("error")
+def test_many_exact_ties_give_the_lowest():
+    # Both work only if each then stops for the other, and they are alike: the order is immaterial.
+    machines = [Machine(1, 0.1, 1, batch=size) for size in (10, 13)]
+    result = best_threshold(ExponentialLine(machines, [27]))
+    assert result.threshold == 1
+    np.testing.assert_allclose(result.production_rates, result.production_rate, rtol=1e-14)
+
+
 def test_it_says_when_it_cannot_afford_to_break_a_near_tie(monkeypatch):
     monkeypatch.setattr(_threshold_digits, "_MAX_EFFORT", 0)
     with pytest.warns(UserWarning, match="40 thresholds from 1 to 40"):

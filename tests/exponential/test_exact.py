@@ -27,6 +27,11 @@ def pair(batches, capacity, speeds=(1.1, 1.0), **options):
     return ExponentialLine([first, second], [capacity], **options)
 
 
+def iterate_only(monkeypatch):
+    for limit in ("_CHEAP_BAND", "_CHEAP_RING", "_AFFORDABLE_BAND"):
+        monkeypatch.setattr(_long, limit, 0)
+
+
 @ignore_deadlock
 @settings(max_examples=300)
 @given(lines(2, batch=6, capacity=14))
@@ -149,7 +154,7 @@ def test_the_iterative_solver_agrees_with_elimination(monkeypatch, batches, opti
     machines = [Machine(1.2 / c, 0.01 * c, 0.1, batch=c) for c in batches]
     line = ExponentialLine(machines, [14, 17], **options)
     direct = line.solve()
-    monkeypatch.setattr(_long, "_CHEAP_BAND", 0)
+    iterate_only(monkeypatch)
     assert_close(line.solve(), direct, rtol=1e-10)
 
 
@@ -215,3 +220,30 @@ def test_deadlock_needs_no_chain_however_long_the_line(position):
     with pytest.warns(UserWarning, match="deadlock"):
         result = ExponentialLine(machines, [5000] * 41).solve()
     assert result.buffer_levels.tolist() == [5000] * (position + 1) + [0] * (40 - position)
+
+
+def test_stops_much_shorter_than_a_cycle_do_not_stall_the_iteration(monkeypatch):
+    machines = [Machine(0.9, [240, 1e-3], [840, 0.01]), Machine(1.2, 1e-7, 3e-7), Machine(1, 1, 9)]
+    line = ExponentialLine(machines, [15, 12], failures="time")
+    direct = line.solve()
+    iterate_only(monkeypatch)
+    assert_close(line.solve(), direct)
+
+
+def test_large_batches_in_a_long_line_are_eliminated_along_their_ring(monkeypatch):
+    monkeypatch.setattr(_long.markov, "solve_multilevel", None)
+    machines = [Machine(1 / size, 0.01, 0.1, batch=size) for size in (50, 59, 47)]
+    result = ExponentialLine(machines, [160, 160]).solve()
+    np.testing.assert_allclose(result.efficiency, result.production_rate, rtol=1e-12)
+
+
+def test_a_balanced_unreliable_line_of_a_million_follows_the_small_ones():
+    # For identical machines 1 / starvation is linear in N, but for a term that dies out quickly.
+    def solved(size):
+        return ExponentialLine([Machine(1.1, 0.3, 0.7)] * 2, [size]).solve()
+
+    near, far = (1 / solved(size).starvation[1] for size in (200, 400))
+    result = solved(10**6)
+    expected = 1 / (near + (far - near) * (10**6 - 200) / 200)
+    np.testing.assert_allclose([result.starvation[1], result.blocking[0]], expected, rtol=1e-9)
+    assert result.buffer_levels[0] == pytest.approx(500_000, rel=1e-9)

@@ -1,0 +1,50 @@
+"""The paper's computational scheme (section 6), on all 4(N + 1) states, to set beside ours."""
+
+import numpy as np
+from scipy import sparse
+
+from lineslib import ExponentialLine, markov
+from lineslib._types import Floats, Ints
+from lineslib.exponential._rules import transitions
+
+
+def linear_system(line: ExponentialLine) -> tuple[Floats, Floats]:
+    """A and b of eq. 88: the balance of each state, and then the normalisation."""
+    model, states = line._model(), list(np.ndindex(line.buffers[0] + 1, 2, 2))
+    number = {state: j for j, state in enumerate(states)}
+    matrix = np.zeros((len(states) + 1, len(states)))
+    for state, j in number.items():
+        for after, rate in transitions(state, model).items():
+            matrix[j, j] -= rate
+            matrix[number[after], j] += rate
+    matrix[-1] = 1
+    return matrix, np.eye(len(matrix))[-1]
+
+
+def final_classes(line: ExponentialLine, *, from_start: bool = False) -> list[Ints]:
+    """The sets of states that the line never leaves; it is ergodic if there is just one."""
+    start = 4 * line._model().start[0] + 3 if from_start else None
+    return markov.closed_classes(sparse.csr_array(linear_system(line)[0][:-1].T), start)
+
+
+def pseudo_inverse_law(line: ExponentialLine, *, from_start: bool = False) -> Floats:
+    """P[n, alpha1, alpha2] by eqs 89 and 92; `from_start` keeps only the states it ends among."""
+    matrix, target = linear_system(line)
+    law = np.zeros(matrix.shape[1])
+    kept = final_classes(line, from_start=True)[0] if from_start else slice(None)
+    law[kept] = np.linalg.pinv(matrix[:, kept]) @ target
+    return law.reshape(-1, 2, 2)
+
+
+def measures_of_law(line: ExponentialLine, law: Floats) -> dict[str, float]:
+    """Eqs 20-27."""
+    first, second = line.machines
+    room = line.buffers[0] - first.batch + 1
+    return {
+        "P": first.rate * first.batch * law[:room, 1].sum(),
+        "E1": law[:room, 1].sum(),
+        "E2": law[second.batch :, :, 1].sum(),
+        "PB": law[room:, 1].sum(),
+        "PS": law[: second.batch, :, 1].sum(),
+        "level": float(np.arange(len(law)) @ law.sum(axis=(1, 2))),
+    }
