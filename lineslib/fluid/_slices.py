@@ -55,28 +55,26 @@ def slice_up(slope: Floats, rising: int, thickness: float) -> Slices:
 
 
 @kernel
-def through_quarters(
-    near_empty: Floats, near_full: Floats, quarter: Floats, rising: int
+def join_zones(
+    near_empty: Floats, near_full: Floats, edge: Floats, core: Floats, rising: int
 ) -> tuple[Floats, Floats]:
     """Join a buffer in which flux that has just left an end obeys rules of its own.
 
-    Such flux crosses `near_empty` or `near_full`, a quarter of the buffer thick. From then until
-    it reaches an end, every quarter is `quarter`. Returns the whole buffer's map, and the maps
-    that `into_quarters` needs.
+    Such flux must cross `near_empty` or `near_full` to get to the `core`. From there, its way to
+    either end is through an `edge`. Returns the whole buffer's map, and the map from the flux
+    that enters the buffer to the flux that enters the core.
     """
-    size = len(quarter)
-    half, middle = quarter.copy(), np.empty((size, size))
-    _stack_two(half, rising, middle)
+    size = len(core)
     inward, whole = np.zeros((size, size)), np.zeros((size, size))
     back, outward = np.zeros((size, size)), np.zeros((size, size))
     for i in range(size):
         near = near_empty if i < rising else near_full
         for j in range(size):
             if (i < rising) == (j < rising):
-                inward[i, j], outward[i, j] = near[i, j], quarter[i, j]
+                inward[i, j], outward[i, j] = near[i, j], edge[i, j]
             else:
-                whole[i, j], back[i, j] = near[i, j], -quarter[i, j]
-    bounces, outward = half @ back, half @ outward
+                whole[i, j], back[i, j] = near[i, j], -edge[i, j]
+    bounces, outward = core @ back, core @ outward
     escape = np.zeros(size)
     for i in range(size):
         for j in range(size):
@@ -84,20 +82,7 @@ def through_quarters(
     _invert(bounces, escape)
     inward = inward @ bounces
     _add(whole, 0, 0, inward @ outward)
-    return whole, np.stack((inward, half, middle))
-
-
-@kernel
-def into_quarters(maps: Floats, rising: int, entering: Floats) -> Floats:
-    """The flux that enters each quarter under the common rules, from the bottom up."""
-    inward = entering @ maps[0]
-    outward = inward @ maps[1]
-    lower, upper = _halves(maps[2], rising, inward)
-    quarters = np.zeros((4, len(entering)))
-    for i in range(len(entering)):
-        quarters[1, i], quarters[2, i] = lower[i], upper[i]
-        quarters[3 if i < rising else 0, i] = outward[i]
-    return quarters
+    return whole, inward
 
 
 @kernel

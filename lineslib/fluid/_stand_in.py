@@ -21,8 +21,7 @@ import numpy as np
 
 from lineslib._jit import kernel
 from lineslib._types import Floats, Ints
-from lineslib.fluid._slices import into_quarters, through_quarters
-from lineslib.fluid._two_stage import Arrays, Zone, solve_ends, zone_of
+from lineslib.fluid._two_stage import Arrays
 
 _FAR, _NEAR, _SHORT, _LONG, _MODES = range(5)  # states; mode k has _MODES + 2k + (_FAR or _NEAR)
 
@@ -40,84 +39,29 @@ _RARE = 1e-13  # added to what may never happen, so that every state can be reac
 _LEAST_SPREAD = 1e-6  # keeps the two starved states apart when all repairs take equally long
 
 
-class Link(NamedTuple):
-    """A buffer between two stand-ins, solved. Probabilities are not yet normalised."""
+class StandIn(NamedTuple):
+    """A stage, and the size of its stops."""
 
-    upstream: Arrays
-    downstream: Arrays
-    ends: Floats  # empty, full
-    zones: tuple[Zone, Zone, Zone]  # just left empty, just left full, and all the rest
-    from_ends: Floats  # the flux that enters the first two zones
-    quarters: Floats  # the flux that enters the third, in each quarter of the buffer
-
-    def inside(self) -> tuple[Floats, Floats]:
-        """The probabilities between the ends: with the supply near, and far."""
-        near_empty, near_full, rest = self.zones
-        far = near_full.mass(self.from_ends[1]) + rest.mass(self.quarters.sum(axis=0))
-        shape = self.ends.shape[1:]
-        return near_empty.mass(self.from_ends[0]).reshape(shape), far.reshape(shape)
-
-    def moment(self) -> float:
-        """The probabilities weighted by the level."""
-        near_empty, near_full, rest = self.zones
-        feet = rest.mass(np.arange(4.0) @ self.quarters).sum()
-        feet += 3 * near_full.mass(self.from_ends[1]).sum() + 4 * self.ends[1].sum()
-        heights = near_empty.moment(self.from_ends[0]) + near_full.moment(self.from_ends[1])
-        return rest.thickness * feet + heights + rest.moment(self.quarters.sum(axis=0))
-
-    def tally(self) -> tuple[Floats, float]:
-        """What the machine after the buffer meets, for each unit of flow; and the flow."""
-        near_empty, _, rest = self.zones
-        return _tally(
-            self.upstream.speeds,
-            self.upstream.generator,
-            self.downstream.speeds,
-            self.downstream.generator,
-            self.ends,
-            *self.inside(),
-            self.from_ends[0] @ near_empty.slices.whole,
-            self.quarters[0] @ rest.slices.whole,
-            rest.order,
-            rest.slices.rising,
-        )
+    stage: Arrays
+    stopped: float  # the time that it is stopped, for each unit of flow
+    stop_length: float  # the mean length of the stop that such a moment belongs to
 
 
-def solve_link(upstream: Arrays, downstream: Arrays, capacity: float) -> Link:
-    """Solve a two-stage line in which a stage uses its `pressed` rates near its own end."""
-    near_empty, near_full, rest = (
-        zone_of(up_rates, upstream.speeds, down_rates, downstream.speeds, capacity / 4)
-        for up_rates, down_rates in (
-            (upstream.generator, downstream.pressed),
-            (upstream.pressed, downstream.generator),
-            (upstream.generator, downstream.generator),
-        )
-    )
-    rising = rest.slices.rising
-    whole, maps = through_quarters(
-        near_empty.slices.whole, near_full.slices.whole, rest.slices.whole, rising
-    )
-    ends, entering = solve_ends(upstream, downstream, True, rest, whole)
-    from_ends = np.zeros((2, len(entering)))
-    from_ends[0, :rising], from_ends[1, rising:] = entering[:rising], entering[rising:]
-    quarters = into_quarters(maps, rising, entering)
-    return Link(upstream, downstream, ends, (near_empty, near_full, rest), from_ends, quarters)
-
-
-def unhindered(modes: int) -> Floats:
+def unhindered(modes: Floats) -> Floats:
     """The tally of a machine whose supply never fails."""
-    tally = np.zeros((_DOWN + 2 * modes, 2))
+    tally = np.zeros((_DOWN + 2 * len(modes), 2))
     tally[_FLOW + _FAR, _FAR] = 1.0
     return tally
 
 
-def stand_in(speed: float, modes: Floats, tally: Floats) -> Arrays:
+def stand_in(speed: float, modes: Floats, tally: Floats) -> StandIn:
     """The stage that gives this tally. `modes` has a row (failure, repair) for each mode."""
-    speeds, rates = _stand_in(speed, modes, tally)
-    return Arrays(speeds, rates[_FAR], rates[_NEAR], rates[2])
+    speeds, rates, stopped, stop_length = _stand_in(speed, modes, tally)
+    return StandIn(Arrays(speeds, rates[_FAR], rates[_NEAR], rates[2]), stopped, stop_length)
 
 
 @kernel
-def _tally(
+def tally_of(
     up_speeds: Floats,
     up_rates: Floats,
     down_speeds: Floats,
@@ -206,13 +150,13 @@ def _shape(counts: Floats, lengths: Floats) -> tuple[float, float]:
 
 
 @kernel
-def _stand_in(speed: float, modes: Floats, tally: Floats) -> tuple[Floats, Floats]:
-    """Its speeds; and its rates with the other side far, near, and stopped."""
+def _stand_in(speed: float, modes: Floats, tally: Floats) -> tuple[Floats, Floats, float, float]:
+    """Its speeds; its rates with the other side far, near, and stopped; and its stops' size."""
     size = _MODES + 2 * len(modes)
     speeds, rates = np.zeros(size), np.zeros((3, size, size))
     near_flow = tally[_FLOW + _NEAR, 0] + tally[_FLOW + _NEAR, 1] + _RARE
     speeds[_FAR], speeds[_NEAR] = speed, speed / (1 + speed * tally[_LOST, 0] / near_flow)
-    short, long, long_shares = _two_lengths(tally)
+    mean, short, long, long_shares = _two_lengths(tally)
     rates[2, _NEAR, _FAR] = (tally[_BLOCKED, 0] + _RARE) / (tally[_BLOCKED, 1] + _RARE)
     for side in (_FAR, _NEAR):
         into = rates[side]
@@ -229,7 +173,12 @@ def _stand_in(speed: float, modes: Floats, tally: Floats) -> tuple[Floats, Float
         for k in range(len(modes)):
             down, row = _MODES + 2 * k, _DOWN + 2 * k
             into[down + _NEAR, down + _FAR] = _ratio(tally[row + 1], tally[row], side)
-    return speeds, rates
+    stopped = tally[_LOST, 1] + _RARE
+    weighted = (stopped + tally[_SHAPE, 0]) * mean
+    for k in range(len(modes)):
+        stopped += modes[k, 0] / modes[k, 1] / speed
+        weighted += modes[k, 0] / modes[k, 1] ** 2 / speed
+    return speeds, rates, stopped, weighted / stopped
 
 
 @kernel
@@ -240,8 +189,8 @@ def _ratio(events: Floats, exposure: Floats, side: int) -> float:
 
 
 @kernel
-def _two_lengths(tally: Floats) -> tuple[float, float, tuple[float, float]]:
-    """Two mean lengths for all starvations, and the long one's share from far and from near.
+def _two_lengths(tally: Floats) -> tuple[float, float, float, tuple[float, float]]:
+    """The starvations' mean length, a short and a long one, and the long one's share by memory.
 
     This is the two-point Gauss rule: it keeps the number of stops, and three moments of their
     length. The stops that begin far keep their own mean length where two points allow that.
@@ -261,4 +210,4 @@ def _two_lengths(tally: Floats) -> tuple[float, float, tuple[float, float]]:
     long_from_far = from_far * (far_mean - short) / (long - short)
     long_from_far = min(max(long_from_far, long_stops - from_near, 0.0), from_far, long_stops)
     long_from_near = min(long_stops - long_from_far, from_near)
-    return short * mean, long * mean, (long_from_far / from_far, long_from_near / from_near)
+    return mean, short * mean, long * mean, (long_from_far / from_far, long_from_near / from_near)

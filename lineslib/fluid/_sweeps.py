@@ -8,8 +8,9 @@ import numpy as np
 
 from lineslib._types import Floats
 from lineslib.errors import ConvergenceError
-from lineslib.fluid._exact import arrays_of, use_of_speed
-from lineslib.fluid._stand_in import Link, solve_link, stand_in, unhindered
+from lineslib.fluid._exact import arrays_of
+from lineslib.fluid._link import Link
+from lineslib.fluid._stand_in import StandIn, stand_in, unhindered
 from lineslib.machine import Machine
 
 _TOLERANCE = 1e-9
@@ -27,9 +28,22 @@ class Flows(NamedTuple):
     blocking: Floats
     starvation: Floats
 
+    def mirrored(self, buffers: Sequence[float]) -> "Flows":
+        """The flows of the reversed line, whose capacities are `buffers`."""
+        levels = np.maximum(np.array(buffers) - self.levels[::-1], 0.0)
+        return Flows(self.rate, levels, self.starvation[::-1], self.blocking[::-1])
+
 
 def sweep_to_agreement(machines: Sequence[Machine], buffers: Sequence[float]) -> Flows:
     """Decompose a line of three or more machines, with no zero buffer."""
+    # A few lines have two fixed points, so a line and its reverse must be swept the same way.
+    ahead = [(m.rate, m.modes) for m in machines], list(buffers)
+    if (ahead[0][::-1], ahead[1][::-1]) < ahead:
+        return _iterate(machines[::-1], buffers[::-1]).mirrored(buffers)
+    return _iterate(machines, buffers)
+
+
+def _iterate(machines: Sequence[Machine], buffers: Sequence[float]) -> Flows:
     line = _Decomposed(machines, buffers)
     state = line.start()
     accelerator = _Anderson()
@@ -52,55 +66,51 @@ class _Decomposed:
 
     def __init__(self, machines: Sequence[Machine], buffers: Sequence[float]) -> None:
         self.buffers = buffers
-        self.first, self.last = arrays_of(machines[0]), arrays_of(machines[-1])
+        self.first, self.last = _itself(machines[0]), _itself(machines[-1])
         self.inner = [(m.rate, np.reshape(m.modes, (-1, 2))) for m in machines[1:-1]]
         self.links: list[Link] = []  # mirrored, from the last buffer to the second
 
     def start(self) -> Floats:
-        """The state in which no machine is blocked.
-
-        A state is the square roots of the tallies of blocking, which extrapolation cannot then
-        make negative.
-        """
-        return np.sqrt(np.concatenate([unhindered(len(modes)) for _, modes in self.inner]))
+        """The state in which no machine is blocked."""
+        return _state_of([unhindered(modes) for _, modes in self.inner])
 
     def sweep(self, state: Floats) -> tuple[Floats, Floats]:
         """Go down the line and back. Return the new state, and the rate of each solution."""
-        tallies, row = state**2, 0
+        tallies, row = np.sinh(state) ** 2, 0
         upstream, rates = [self.first], []
         for (speed, modes), capacity in zip(self.inner, self.buffers, strict=False):
-            rows = len(unhindered(len(modes)))
+            rows = len(unhindered(modes))
             downstream = stand_in(speed, modes, tallies[row : row + rows])
-            tally, rate = solve_link(upstream[-1], downstream, capacity).tally()
+            tally, rate = Link(upstream[-1], downstream, capacity).tally()
             upstream.append(stand_in(speed, modes, tally))
             rates.append(rate)
             row += rows
 
         self.second, self.links, new = self.last, [], []
         for (speed, modes), capacity in zip(self.inner[::-1], self.buffers[::-1], strict=False):
-            self.links.append(solve_link(self.second, upstream.pop(), capacity))
+            self.links.append(Link(self.second, upstream.pop(), capacity))
             tally, rate = self.links[-1].tally()
             self.second = stand_in(speed, modes, tally)
             rates.append(rate)
             new.append(tally)
-        return np.sqrt(np.concatenate(new[::-1])), np.array(rates)
+        return _state_of(new[::-1]), np.array(rates)
 
     def flows(self, rate: float) -> Flows:
         """Read the measures from the last sweep."""
-        links = [solve_link(self.second, self.first, self.buffers[0]), *self.links[::-1]]
-        room, blocking, starvation = np.transpose([_measures(link) for link in links])
-        levels = np.maximum(np.array(self.buffers) - room, 0.0)
-        return Flows(rate, levels, np.append(blocking, 0.0), np.append(0.0, starvation))
+        links = [*self.links, Link(self.second, self.first, self.buffers[0])]
+        levels, starvation, blocking = np.transpose([link.measures() for link in links])
+        backwards = Flows(rate, levels, np.append(blocking, 0.0), np.append(0.0, starvation))
+        return backwards.mirrored(self.buffers)
 
 
-def _measures(link: Link) -> tuple[float, float, float]:
-    """The mean level, and the shares of speed lost at the empty end and at the full one."""
-    (empty, full), inside = link.ends, np.add(*link.inside())
-    up, down = link.upstream.speeds, link.downstream.speeds
-    total = link.ends.sum() + inside.sum()
-    at_empty = use_of_speed(down, up, empty.T, inside.T)[0]
-    at_full = use_of_speed(up, down, full, inside)[0]
-    return link.moment() / total, at_empty / total, at_full / total
+def _state_of(tallies: list[Floats]) -> Floats:
+    """The tallies of blocking, on a scale where small and large ones both extrapolate well."""
+    return np.arcsinh(np.sqrt(np.concatenate(tallies)))
+
+
+def _itself(machine: Machine) -> StandIn:
+    modes = np.reshape(machine.modes, (-1, 2))
+    return stand_in(machine.rate, modes, unhindered(modes))._replace(stage=arrays_of(machine))
 
 
 class _Anderson:
@@ -125,4 +135,4 @@ class _Anderson:
         # A step against the plain iteration's direction heads for a point that repels it.
         if (residual + correction) @ residual <= 0:
             return result
-        return np.abs(result + correction.reshape(result.shape))
+        return np.abs(result + correction.reshape(result.shape)).clip(max=result + 1)

@@ -77,7 +77,7 @@ def solve_two_stage(
     upstream: Arrays, downstream: Arrays, capacity: float, slowed: bool
 ) -> Solution:
     """Solve the line. With `slowed`, failures depend on operation."""
-    zone = zone_of(
+    (zone,) = zones_of(
         upstream.generator, upstream.speeds, downstream.generator, downstream.speeds, capacity
     )
     (empty, full), entering = solve_ends(upstream, downstream, slowed, zone, zone.slices.whole)
@@ -89,14 +89,16 @@ def solve_two_stage(
     )
 
 
-def zone_of(
-    up_rates: Floats, up_speeds: Floats, down_rates: Floats, down_speeds: Floats, thickness: float
-) -> Zone:
-    """Work out how fluid crosses a stretch of buffer between two stages."""
-    order, rising, drifts, slope, eliminated = _interior(
-        up_rates, up_speeds, down_rates, down_speeds
-    )
-    return Zone(order, drifts, eliminated, slice_up(slope, rising, thickness), thickness)
+def zones_of(
+    up_rates: Floats,
+    up_speeds: Floats,
+    down_rates: Floats,
+    down_speeds: Floats,
+    *thicknesses: float,
+) -> list[Zone]:
+    """Work out how fluid crosses a stretch of buffer between two stages, for each thickness."""
+    order, rising, drifts, slope, times = _interior(up_rates, up_speeds, down_rates, down_speeds)
+    return [Zone(order, drifts, times, slice_up(slope, rising, t), t) for t in thicknesses]
 
 
 def solve_ends(
