@@ -121,6 +121,7 @@ def _by_newton(p: Floats, sizes: Floats) -> _Dipoles | None:
     return None
 
 
+@np.errstate(all="ignore")  # A wild trial step overflows, and is then rejected.
 def _newton(unknowns: Floats, p: Floats, sizes: Floats) -> Floats | None:
     """A root of the mismatch near `unknowns`, or None."""
     mismatch = _dipoles(unknowns, p, sizes).mismatch
@@ -164,7 +165,7 @@ def _jacobian(unknowns: Floats, p: Floats, sizes: Floats) -> Floats:
     return jacobian / (2 * steps)
 
 
-@np.errstate(all="ignore")  # A loss of zero has logarithm -inf; a wild trial step gives NaN.
+@np.errstate(all="ignore")  # A loss of zero has logarithm -inf.
 def _dipoles(unknowns: Floats, p: Floats, sizes: Floats) -> _Dipoles:
     log_total = np.logaddexp(np.log(np.log1p((p - p.min()) / p.min())), unknowns[0])
     split = np.concatenate(([-np.inf], unknowns[1:], [np.inf]))

@@ -14,6 +14,7 @@ from lineslib.performance import Performance
 AnyLine = BernoulliLine | ExponentialLine | FluidLine
 _LONG_BUFFER = 200_000
 _SLOTS = 300_000
+_BURST = 4.0  # times the mean speed; from 4 to 16 it hardly changes the buffers chosen
 
 
 def checked(line: Any) -> AnyLine:
@@ -107,17 +108,17 @@ def rough_rate(line: AnyLine) -> float:
     return line.solve().production_rate
 
 
-def _as_fluid(line: ExponentialLine, burst: float = 4.0) -> FluidLine:
+def _as_fluid(line: ExponentialLine) -> FluidLine:
     """A fluid line whose machines match the mean and variance of the exponential ones' output.
 
     Each works in bursts at a higher speed, with pauses as one more failure mode.
     """
     machines = []
     for machine in line.machines:
-        resume = 2 * machine.rate * (1 - 1 / burst) ** 2
-        failures = [(burst - 1) * resume, *(burst * failure for failure, _ in machine.modes)]
+        resume = 2 * machine.rate * (1 - 1 / _BURST) ** 2
+        failures = [(_BURST - 1) * resume, *(_BURST * failure for failure, _ in machine.modes)]
         repairs = [resume, *(repair for _, repair in machine.modes)]
-        machines.append(Machine(burst * machine.rate * machine.batch, failures, repairs))
+        machines.append(Machine(_BURST * machine.rate * machine.batch, failures, repairs))
     slack = [size - least for size, least in zip(line.buffers, least_buffers(line), strict=True)]
     return FluidLine(machines, [max(size, 0) for size in slack])
 

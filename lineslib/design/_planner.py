@@ -15,6 +15,7 @@ from lineslib.performance import Performance
 _EXHAUSTIVE_SECONDS, _CLIMB_SECONDS, _ONE_SOLUTION_SECONDS = 4.0, 15.0, 1.0
 _APPROXIMATION_SECONDS = 0.01
 _SCORES_A_BUFFER = 12  # in a typical climb
+_ROUGH_TRIALS, _ROUGH_TOLERANCE = 4, 2e-5  # A smaller gain is far inside an approximation's error.
 _EVENTS = 4e6
 
 
@@ -72,10 +73,11 @@ class Planner:
             return _splits.best_of_all(score, splits)
         # A guess from a nearby total is already close, so it needs only short strides.
         distance = min((abs(known - spare) for known in self._best), default=spare)
-        longest = int(math.log2(max(1, min(distance, spare) / count / 2)))
-        strides = {2**power for power in range(longest + 1)} | self._batch_strides()
-        trials = count * count if exact else count
-        return _splits.climb(score, self.guess(spare), sorted(strides, reverse=True), trials)
+        longest = int(math.log(max(1, min(distance, spare) / count / 4), 4))
+        strides = sorted({4**power for power in range(longest + 1)} | self._batch_strides())[::-1]
+        if exact:
+            return _splits.climb(score, self.guess(spare), strides, trials=count * count)
+        return _splits.climb(score, self.guess(spare), strides, _ROUGH_TRIALS, _ROUGH_TOLERANCE)
 
     def _batch_strides(self) -> set[int]:
         """Between batch machines the rate can rise in stairs, which single steps do not climb."""

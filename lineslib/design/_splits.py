@@ -6,9 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from lineslib._types import Floats, Ints
+
 Split = tuple[int, ...]
 Score = Callable[[Split], float]
-_BETTER = 1 + 1e-13  # A smaller gain is rounding.
+_ROUNDING = 1e-13
 
 
 def split_count(total: int, shares: int) -> int:
@@ -25,7 +27,7 @@ def all_splits(total: int, shares: int) -> Iterator[Split]:
 def best_of_all(score: Score, splits: Sequence[Split]) -> Split:
     """The best split; among those that tie to within rounding, the most even."""
     top = max(map(score, splits))
-    return min((s for s in splits if score(s) * _BETTER >= top), key=lambda s: np.dot(s, s))
+    return min((s for s in splits if score(s) * (1 + _ROUNDING) >= top), key=lambda s: np.dot(s, s))
 
 
 def scaled(shape: Sequence[float], total: int) -> Split:
@@ -37,37 +39,56 @@ def scaled(shape: Sequence[float], total: int) -> Split:
     return tuple(shares.tolist())
 
 
-def climb(score: Score, start: Split, strides: Sequence[int], trials: int) -> Split:
-    """Move units between shares, `strides` at a time, while that helps. `score` should cache.
+def climb(
+    score: Score, start: Split, strides: Sequence[int], trials: int, tolerance: float = _ROUNDING
+) -> Split:
+    """Move units between shares, `strides` at a time, while that gains more than `tolerance`.
 
-    Each share is probed alone, which ranks all moves at the cost of two scores a share. Only the
-    `trials` most promising moves are then scored, and all of the disjoint ones together.
+    Each share is probed alone, which predicts every move at the cost of two scores a share. A leap
+    of many moves is tried first, then the `trials` likeliest single ones. `score` should cache.
     """
     best = start
     for stride in strides:
-        while (moved := _improve(score, best, stride, trials)) is not None:
+        while True:
+            enough = score(best) * (1 + tolerance)
+            better = (s for s in _candidates(score, best, stride, trials) if score(s) > enough)
+            if (moved := next(better, None)) is None:
+                break
             best = moved
     return best
 
 
-def _improve(score: Score, split: Split, stride: int, trials: int) -> Split | None:
-    def changed(*changes: tuple[int, int]) -> Split:
-        signs = dict(changes)
-        return tuple(share + stride * signs.get(i, 0) for i, share in enumerate(split))
+def _candidates(score: Score, split: Split, stride: int, trials: int) -> Iterator[Split]:
+    def moved(change: Ints) -> Split:
+        return tuple((split + stride * change).tolist())
 
-    places = range(len(split))
-    up = [score(changed((i, 1))) for i in places]
-    down = {j: score(changed((j, -1))) for j in places if split[j] >= stride}
-    moves = sorted(
-        ((i, j) for i in places for j in down if i != j),
-        key=lambda move: -(up[move[0]] + down[move[1]]),
+    units, here = np.eye(len(split), dtype=int), score(split)
+    room = np.array(split) // stride
+    gains = np.array([score(moved(unit)) - here for unit in units])
+    losses = np.array(
+        [here - score(moved(-u)) if n else np.inf for u, n in zip(units, room, strict=True)]
     )
-    together: dict[int, int] = {}
-    for i, j in moves:
-        if up[i] + down[j] > 2 * score(split) and not {i, j} & together.keys():
-            together |= {i: 1, j: -1}
-    candidates = [
-        changed(*together.items()),
-        *(changed((i, 1), (j, -1)) for i, j in moves[:trials]),
-    ]
-    return next((each for each in candidates if score(each) > score(split) * _BETTER), None)
+    moves = _leap(gains, losses, room)
+    while len(moves) > 1:
+        yield moved(sum((units[i] - units[j] for i, j in moves), 0 * room))
+        moves = moves[: len(moves) // 2]
+    pairs = [(i, j) for i, j in itertools.permutations(range(len(split)), 2) if room[j]]
+    for i, j in sorted(pairs, key=lambda pair: losses[pair[1]] - gains[pair[0]])[:trials]:
+        yield moved(units[i] - units[j])
+
+
+def _leap(gains: Floats, losses: Floats, room: Ints) -> list[tuple[int, int]]:
+    """The moves (to, from) that pay, best first, if each share's returns diminish geometrically."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        decay = np.clip(np.nan_to_num(gains / losses, nan=0.5), 0.5, 0.95)
+    shift = np.zeros(len(gains), dtype=int)
+    moves: list[tuple[int, int]] = []
+    while len(moves) < 10 * len(gains):
+        next_gain = np.where(shift >= 0, gains * decay**shift, -np.inf)
+        next_loss = np.where((shift <= 0) & (-shift < room), losses * decay**shift, np.inf)
+        to, source = int(next_gain.argmax()), int(next_loss.argmin())
+        if to == source or next_gain[to] <= next_loss[source]:
+            break
+        shift[[to, source]] += 1, -1
+        moves.append((to, source))
+    return moves

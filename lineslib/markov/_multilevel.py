@@ -21,7 +21,8 @@ _COARSEST = 150  # states
 _FLOOR = 1e-100  # keeps every coarse chain irreducible where probabilities underflow
 _TOLERANCE = 1e-13  # on the 1-norm of a cycle's change
 _MAX_CYCLES = 1000
-_MEMORY = 6
+_MEMORY = 6  # iterates; fewer where they would hold more than _MEMORY_BYTES
+_MEMORY_BYTES = 60e6
 
 
 @dataclass
@@ -43,13 +44,14 @@ def solve_multilevel(rates: sparse.sparray, cells: Ints, phases: Ints | None = N
     """
     chain = sparse.csc_array(rates)
     count = chain.shape[0]
-    phases = np.zeros(count, dtype=np.int64) if phases is None else phases
+    phases = np.zeros(count, dtype=np.int8) if phases is None else phases
     levels = _hierarchy(chain.indptr, chain.indices, cells - cells.min(axis=0), phases)
     law = np.full(count, 1 / count)
-    mixer = _Anderson()
+    mixer = _Anderson(int(np.clip(_MEMORY_BYTES / (2 * law.nbytes), 3, _MEMORY)))
     for _ in range(_MAX_CYCLES):
         improved = _cycle(levels, chain.data, law.copy())
-        change = improved - law
+        improved /= improved.sum()  # A kernel's running sum is noisier than the tolerance.
+        change = np.subtract(improved, law, out=law)
         if np.abs(change).sum() < _TOLERANCE:
             improved[improved < 1e10 * _FLOOR] = 0.0
             return improved
@@ -63,8 +65,8 @@ def solve_multilevel(rates: sparse.sparray, cells: Ints, phases: Ints | None = N
 class _Anderson:
     """Combines the last few iterates so that their changes nearly cancel."""
 
-    def __init__(self) -> None:
-        self.steps: deque[tuple[Floats, Floats]] = deque(maxlen=_MEMORY)
+    def __init__(self, memory: int) -> None:
+        self.steps: deque[tuple[Floats, Floats]] = deque(maxlen=memory)
         self.last: tuple[Floats, Floats] | None = None
 
     def mix(self, law: Floats, change: Floats) -> Floats:
@@ -72,10 +74,13 @@ class _Anderson:
         if self.last is None or np.abs(change).sum() > 0.05:
             self.steps.clear()
         else:
-            self.steps.append((law - self.last[0], change - self.last[1]))
+            # In place: at a million states these vectors are most of the memory.
+            np.subtract(law, self.last[0], out=self.last[0])
+            np.subtract(change, self.last[1], out=self.last[1])
+            self.steps.append(self.last)
         self.last = law, change
         if not self.steps:
-            return law
+            return law.copy()
         scales = np.array([np.linalg.norm(step) or 1.0 for _, step in self.steps])
         gram = np.array([[a @ b for _, b in self.steps] for _, a in self.steps])
         overlap = np.array([step @ change for _, step in self.steps])
@@ -83,8 +88,10 @@ class _Anderson:
         mixed = law.copy()
         for weight, (step, _) in zip(weights / scales, self.steps, strict=True):
             mixed -= weight * step
-        np.clip(mixed, law / 4, law * 4, out=mixed)
-        return mixed / mixed.sum()
+        np.maximum(mixed, law / 4, out=mixed)
+        np.minimum(mixed, law * 4, out=mixed)
+        mixed /= mixed.sum()
+        return mixed
 
 
 def _hierarchy(starts: Ints, origins: Ints, cells: Ints, phases: Ints) -> list[_Level]:

@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+import sympy
+
+from lineslib import BernoulliLine, ExponentialLine, FluidLine, Machine, Stage, symbolic
+from lineslib.design import bottleneck
+
+
+@pytest.mark.parametrize("p", [(0.8, 0.9, 0.7), (0.9, 1, 0.6)])
+def test_sensitivities_are_the_derivatives_of_the_formula(p):
+    symbols = sympy.symbols("p1:4")
+    weights = symbolic.stationary_vector(symbols, [1, 1])
+    rate = sympy.cancel(symbols[2] * (weights[1] + weights[3]) / sum(weights))
+    truth = [float(rate.diff(s).subs(dict(zip(symbols, p, strict=True)))) for s in symbols]
+    found = bottleneck(BernoulliLine(p, [1, 1]))
+    np.testing.assert_allclose(found.sensitivities, truth, rtol=1e-7)
+    assert (found.machine, found.name) == (2, "M3")
+
+
+def test_gains_of_reliable_machines_add_up_to_one():
+    # Speeding all of them up by 1% is only a change in the unit of time.
+    line = ExponentialLine([Machine(1.2), Machine(0.3, batch=3), Machine(1.5)], [5, 6])
+    assert bottleneck(line).gains.sum() == pytest.approx(1, rel=1e-7)
+
+
+def test_the_bottleneck_need_not_be_the_worst_machine():
+    assert bottleneck(BernoulliLine([0.79, 0.8, 0.8, 0.8, 0.8], [2] * 4)).machine == 2
+
+
+def test_a_tie_is_told():
+    found = bottleneck(BernoulliLine([0.8, 0.9, 0.8], [3, 3]))
+    assert found.machine == 0
+    assert "M1, M3" in found.notes[0]
+
+
+def test_with_a_huge_buffer_only_the_slow_stage_matters():
+    pair = Stage.parallel([Machine(0.4, 0.1, 0.9)] * 2)
+    found = bottleneck(FluidLine([Machine(2, 0.1, 0.9), pair], [1e4]))
+    np.testing.assert_allclose(found.sensitivities, [0, 0.9], atol=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("kind", "method"), [(FluidLine, "decomposition"), (ExponentialLine, "simulation")]
+)
+def test_long_lines_say_how_their_answer_was_reached(kind, method):
+    machines = [Machine(0.6 if i == 4 else 1 + i / 50, 0.01, 0.1) for i in range(6)]
+    found = bottleneck(kind(machines, [30] * 5))
+    assert (found.machine, found.performance.method) == (4, method)
+    assert found.sensitivities[4] == pytest.approx(1 / 1.1, abs=0.1)
+    assert "sensitivities are" in found.notes[0]

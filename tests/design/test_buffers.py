@@ -1,0 +1,107 @@
+import itertools
+
+import numpy as np
+import pytest
+
+from lineslib import BernoulliLine, ExponentialLine, FluidLine, Machine
+from lineslib.design import _planner, allocate_buffers, buffer_curve
+
+
+def random_line(kind, count, seed):
+    random = np.random.default_rng(seed)
+    if kind is BernoulliLine:
+        return kind(random.uniform(0.6, 0.97, count), [1] * (count - 1))
+    rates = random.uniform([0.8, 0.01, 0.1], [1.3, 0.05, 0.4], (count, 3))
+    return kind([Machine(*row) for row in rates], [1] * (count - 1))
+
+
+def exhaustive(line, total):
+    least = 0 if isinstance(line, FluidLine) else 1
+    splits = itertools.product(range(least, total + 1), repeat=len(line.buffers))
+    return max(line.replace(buffers=s).solve().production_rate for s in splits if sum(s) == total)
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize(
+    ("kind", "count", "total"),
+    [
+        (BernoulliLine, 3, 17),
+        (BernoulliLine, 4, 11),
+        (BernoulliLine, 5, 9),
+        (ExponentialLine, 3, 11),
+        (FluidLine, 3, 14),
+    ],
+)
+def test_both_searches_equal_exhaustive_search(kind, count, total, seed, monkeypatch):
+    line = random_line(kind, count, seed)
+    best = exhaustive(line, total)
+    for seconds in (_planner._EXHAUSTIVE_SECONDS, 0):  # With 0, the local search must do as well.
+        monkeypatch.setattr(_planner, "_EXHAUSTIVE_SECONDS", seconds)
+        plan = allocate_buffers(line, total=total)
+        stops_early = kind is FluidLine and seconds == 0
+        assert plan.production_rate == pytest.approx(best, rel=1e-4 if stops_early else 1e-11)
+        assert plan.production_rate == line.replace(buffers=plan.buffers).solve().production_rate
+        assert (sum(plan.buffers), plan.approximate) == (total, kind is FluidLine)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("kind", [BernoulliLine, ExponentialLine, FluidLine])
+def test_a_target_gets_the_smallest_total(kind, seed):
+    line = random_line(kind, 3, seed)
+    reached = exhaustive(line, 9)
+    assert allocate_buffers(line, target=reached).total == 9
+    assert allocate_buffers(line, target=reached * (1 + 1e-8)).total == 10
+
+
+def test_batches_never_get_buffers_that_deadlock():
+    line = ExponentialLine([Machine(1, batch=3), Machine(1, batch=4), Machine(3)], [9, 9])
+    assert allocate_buffers(line, target=0.01).buffers == (6, 4)
+    with pytest.raises(ValueError, match="from 10"):
+        allocate_buffers(line, total=9)
+
+
+def test_an_unreachable_target_is_refused_with_the_ceiling():
+    with pytest.raises(ValueError, match=r"ceiling.* 0\.7$"):
+        allocate_buffers(BernoulliLine([0.9, 0.7, 0.8], [1, 1]), target=0.7)
+    shared = ExponentialLine([Machine(5, 1, 1)] * 2, [4], technicians=1, threshold=2)
+    with pytest.raises(ValueError, match=r"ceiling.* 1\.85"):  # Alone, each would make 2.5.
+        allocate_buffers(shared, target=2.3)
+    long = shared.replace(buffers=[500]).simulate(1e5, seed=1)
+    assert long.production_rate == pytest.approx(1.857, abs=0.01)
+
+
+@pytest.mark.parametrize("kind", [BernoulliLine, ExponentialLine, FluidLine])
+def test_ten_machines_beat_an_even_split_and_say_that_they_are_approximate(kind):
+    line = random_line(kind, 10, 1)
+    plan = allocate_buffers(line, total=27)
+    assert plan.approximate
+    assert "approximate" in plan.notes[0]
+    even, planned = (x.simulate(1e5, seed=1) for x in (line.replace(buffers=[3] * 9), plan.line))
+    assert planned.production_rate > even.production_rate + even.half_width.production_rate
+
+
+def test_a_fluid_can_be_split_in_fractions():
+    line = FluidLine([Machine(1, 0.1, 1)] * 3, [0, 0])
+    assert allocate_buffers(line, total=1.5, step=0.25).buffers == (0.75, 0.75)
+
+
+def test_the_curve_is_the_two_machine_closed_form():
+    curve = buffer_curve(BernoulliLine([0.8, 0.8], [1]), range(1, 6))
+    np.testing.assert_allclose(curve.production_rate, 0.8 * curve.total / (curve.total + 0.2))
+    assert set(curve.ceiling) == {0.8}
+
+
+@pytest.mark.parametrize(
+    "question",
+    [
+        {},
+        {"total": 4, "target": 0.5},
+        {"total": 1},
+        {"total": 4.5},
+        {"total": 1e12},
+        {"total": 4, "step": 2},
+    ],
+)
+def test_bad_questions_are_refused(question):
+    with pytest.raises(ValueError, match=r"total|step"):
+        allocate_buffers(BernoulliLine([0.9] * 3, [1, 1]), **question)
