@@ -20,6 +20,7 @@ examples:
   ./reproduce.sh
   ./reproduce.sh hadzic-tomic-2017 -p capacity 3 --format pdf --out slides
   ./reproduce.sh your-line -p file my-line.xlsx -p target 0.8 --out report
+  ./reproduce.sh --students my-course
 """
 
 
@@ -32,7 +33,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             raise ValueError(
                 "running notebooks needs lineslib installed with its extra 'notebooks'"
             )
-        return _run(options)
+        return _run(options) if options.students is None else _write_student_copies(options)
     except (ValueError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
@@ -63,6 +64,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--format", choices=["pdf", "svg"], help="save figures in this format as well as PNG")
     add("--out", type=Path, metavar="DIR", help="write here (with -p or --format: output/)")
     add("--timeout", type=_seconds, default=600, metavar="SECONDS", help="for one cell (600)")
+    add("--students", type=Path, metavar="DIR", help="only write copies without solutions here")
     return parser
 
 
@@ -103,6 +105,19 @@ def _run(options: argparse.Namespace) -> int:
     return 1 if failures else 0
 
 
+def _write_student_copies(options: argparse.Namespace) -> int:
+    from lineslib.reproduce import _catalogue, _students
+
+    if set(options.names) - {"course"} or options.parameters or options.format or options.out:
+        raise ValueError("--students DIR copies the whole course, and takes no other arguments")
+    folder = _writable_folder("--students", options.students, _catalogue.CHECKOUT)
+    current, kept = _students.write_copies(folder)
+    for path in kept:
+        print(f"kept {path}, which has been changed; move it away to get a fresh copy")
+    print(f"{len(current)} files are up to date; see {folder / 'start-here.ipynb'}")
+    return 0
+
+
 def _output_folder(options: argparse.Namespace, checkout: Path | None) -> Path | None:
     """Where the results go; None to replace the committed ones."""
     altered = bool(options.parameters or options.format)
@@ -110,14 +125,16 @@ def _output_folder(options: argparse.Namespace, checkout: Path | None) -> Path |
         if checkout is None:
             raise ValueError("outside a checkout, say where to write with --out DIR")
         return checkout / "output" if altered else None
-    folder: Path = options.out.expanduser().resolve()
+    return _writable_folder("--out", options.out, checkout)
+
+
+def _writable_folder(option: str, given: Path, checkout: Path | None) -> Path:
+    folder = given.expanduser().resolve()
     if checkout is not None:
         committed = (checkout / name for name in ("figures", "notebooks"))
         if any(map(folder.is_relative_to, committed)):
-            raise ValueError(f"--out {options.out} holds committed files; choose another folder")
+            raise ValueError(f"{option} {given} holds committed files; choose another folder")
     existing = next(path for path in (folder, *folder.parents) if path.exists())
     if not (existing.is_dir() and os.access(existing, os.W_OK)):
-        raise ValueError(
-            f"cannot write to --out {options.out}: {existing} is not a writable folder"
-        )
+        raise ValueError(f"cannot write to {option} {given}: {existing} is not a writable folder")
     return folder

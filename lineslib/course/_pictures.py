@@ -1,0 +1,87 @@
+"""Pictures that the lessons need, and whose drawing would teach nothing."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from numpy.typing import ArrayLike
+
+from lineslib.fluid import FluidLine
+from lineslib.plotting import COLOURS, draw_chain
+from lineslib.plotting._style import INK, MUTED, PALE_BLUE, PALE_ORANGE, styled
+
+_ACTIVITIES: dict[str, dict[str, Any]] = {
+    "working": {"facecolor": PALE_BLUE},
+    "down": {"facecolor": INK},
+    "starved": {"facecolor": COLOURS[0], "hatch": "..", "edgecolor": "white", "linewidth": 0},
+    "blocked": {"facecolor": COLOURS[4], "hatch": "//", "edgecolor": "white", "linewidth": 0},
+}
+
+
+@styled
+def plot_history(line: FluidLine, minutes: float, *, seed: int) -> Figure:
+    """One run of two machines: what each is doing, and the level of a buffer if there is one."""
+    path = line.sample_path(minutes, seed=seed)
+    (capacity,) = line.buffers
+    heights = [1.0, 1.7] if capacity else [1.0]
+    figure, axes = plt.subplots(
+        len(heights), sharex=True, squeeze=False, height_ratios=heights,
+        figsize=(8, 0.95 + sum(heights)),
+    )  # fmt: skip
+    top, bottom = axes[0, 0], axes[-1, 0]
+    spans = np.column_stack([path.times[:-1], np.diff(path.times)])
+    for row in range(len(line.machines)):
+        idle = np.where(path.speeds[:-1, row] > 0, "working", "starved" if row else "blocked")
+        activities = np.where(path.states[:-1, row] > 0, "down", idle)
+        for activity, style in _ACTIVITIES.items():
+            top.broken_barh(spans[activities == activity], (row - 0.4, 0.8), **style)
+    top.set_yticks(range(len(line.machines)), line._labels(), parse_math=False)
+    top.invert_yaxis()
+    top.grid(visible=False)
+    keys = [Patch(label=activity, **style) for activity, style in _ACTIVITIES.items()]
+    top.legend(handles=keys, ncols=4, loc="lower left", bbox_to_anchor=(0, 1))
+    if capacity:
+        bottom.plot(path.times, path.levels[:, 0])
+        bottom.axhline(capacity, color=MUTED, linestyle=":", linewidth=1)
+        bottom.set(ylabel="buffer level", ylim=(-0.06 * capacity, 1.06 * capacity))
+    bottom.set(xlabel="time (minutes)", xlim=(0, minutes))
+    return figure
+
+
+def draw_levels(
+    capacity: int, arcs: Mapping[tuple[int, int], str], *, stressed: Collection[int] = ()
+) -> Axes:
+    """A chain on the levels 0 to `capacity`. Rises pass above the row, and falls below it."""
+    pitch = min(2.0, 8.5 / capacity)
+    return draw_chain(
+        {level: (pitch * level, 0.0) for level in range(capacity + 1)},
+        arcs,
+        fills=dict.fromkeys(stressed, PALE_ORANGE),
+        bends={(a, b): 90.0 if a == b else 0.15 if abs(a - b) == 1 else 0.27 for a, b in arcs},
+        colours={(a, b): COLOURS[0] if b > a else COLOURS[1] for a, b in arcs if a != b},
+        radius=min(0.28, 0.3 * pitch),
+    )
+
+
+@styled
+def plot_intervals(means: ArrayLike, half_widths: Sequence[float], truth: float) -> Axes:
+    """Confidence intervals side by side, with those that miss the truth standing out."""
+    means, widths = np.asarray(means), np.asarray(half_widths)
+    numbers, covers = np.arange(1, len(means) + 1), np.abs(means - truth) <= widths
+    ax = plt.subplots(figsize=(8, 3.4))[1]
+    for chosen, name, colour, marker in (
+        (covers, "cover", COLOURS[0], "."),
+        (~covers, "miss", COLOURS[1], "X"),
+    ):
+        ax.errorbar(
+            numbers[chosen], means[chosen], widths[chosen], color=colour, marker=marker,
+            linestyle="none", elinewidth=1, label=f"{chosen.sum()} {name}",
+        )  # fmt: skip
+    ax.axhline(truth, color=INK, linewidth=1, label="exact rate")
+    ax.set(xlabel="experiment", ylabel="production rate")
+    ax.legend(ncols=3, loc="lower left", bbox_to_anchor=(0, 1))
+    return ax

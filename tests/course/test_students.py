@@ -1,0 +1,90 @@
+import re
+
+import nbformat
+import pytest
+
+from lineslib.reproduce import _students
+from lineslib.reproduce._catalogue import NOTEBOOKS, select
+from lineslib.reproduce._command import main
+
+LESSON = "course/01-machines-and-buffers.ipynb"
+
+
+def write(folder):
+    return main(["--students", str(folder)])
+
+
+@pytest.fixture(scope="module")
+def copies(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("copies") / "my course"
+    assert write(folder) == 0
+    return folder
+
+
+@pytest.fixture
+def edition(monkeypatch):
+    """Stands in for the notebooks, so that a test can publish a new edition."""
+    files = {LESSON: b"first edition", "start-here.ipynb": b"first edition"}
+    monkeypatch.setattr(_students, "_copies", lambda: files)
+    return files
+
+
+def test_only_the_solutions_are_left_out(copies):
+    for path in select(["all"]):
+        copy = nbformat.read(copies / path.relative_to(NOTEBOOKS), as_version=4)
+        nbformat.validate(copy)
+        cells = nbformat.read(path, as_version=4).cells
+        wanted = [cell.id for cell in cells if "solution" not in cell.metadata.get("tags", [])]
+        assert [cell.id for cell in copy.cells] == wanted
+        assert not re.search(r"Solution \d|: correct|folded cell", str(copy))
+        if path.parent.name == "course":
+            assert not any(cell.get("outputs") for cell in copy.cells)
+
+
+def test_no_link_dangles_or_leaves_the_folder(copies):
+    links = [
+        (path.parent / target).resolve()
+        for path in copies.rglob("*.ipynb")
+        for target in re.findall(r"\]\((?!http)([\w./-]+\.\w+)[#)]", path.read_text("utf-8"))
+    ]
+    assert len(links) > 30
+    assert [link for link in links if not (link.is_file() and link.is_relative_to(copies))] == []
+    assert "`docs/teaching.md` in the repository" in (copies / "start-here.ipynb").read_text(
+        "utf-8"
+    )
+
+
+def test_a_new_edition_replaces_only_untouched_copies(tmp_path, edition, capsys):
+    write(tmp_path)
+    (tmp_path / LESSON).write_bytes(b"my answers")
+    edition.update(dict.fromkeys(edition, b"second edition"))
+    for _ in range(2):
+        assert write(tmp_path) == 0
+        assert (tmp_path / LESSON).read_bytes() == b"my answers"
+        assert (tmp_path / "start-here.ipynb").read_bytes() == b"second edition"
+        assert f"kept {tmp_path / LESSON}" in capsys.readouterr().out
+    (tmp_path / LESSON).unlink()
+    write(tmp_path)
+    assert (tmp_path / LESSON).read_bytes() == b"second edition"
+
+
+@pytest.mark.parametrize("record", [None, b"{", b"[]", b"\xff"])
+def test_a_file_of_unknown_origin_is_kept(tmp_path, edition, record):
+    (tmp_path / "start-here.ipynb").write_bytes(b"mine")
+    if record is not None:
+        (tmp_path / ".lineslib-copies.json").write_bytes(record)
+    assert write(tmp_path) == 0
+    assert (tmp_path / "start-here.ipynb").read_bytes() == b"mine"
+    assert (tmp_path / LESSON).read_bytes() == edition[LESSON]
+
+
+def test_refusals(tmp_path, edition, capsys):
+    (tmp_path / "file").touch()
+    for arguments, message in [
+        (["--students", NOTEBOOKS], "holds committed files"),
+        (["--students", tmp_path / "file"], "not a writable folder"),
+        (["--students", tmp_path / "new", "--format", "pdf"], "no other arguments"),
+    ]:
+        assert main(list(map(str, arguments))) == 2
+        assert message in capsys.readouterr().err
+    assert [path.name for path in tmp_path.iterdir()] == ["file"]
