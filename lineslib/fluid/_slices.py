@@ -181,16 +181,18 @@ def _invert(matrix: Floats, sums: Floats) -> None:
         pivot = sums[k]
         for j in range(k + 1, size):
             pivot -= matrix[k, j]
-        matrix[k, k] = 1.0
+        scale = 1 / pivot
         for j in range(size):
-            row[j] = matrix[k, j] / pivot
-        share = sums[k] / pivot
+            row[j] = matrix[k, j] * scale
+        share = sums[k] * scale
         for i in range(size):
-            factor = matrix[i, k]
-            matrix[i, k] = 0.0
+            other = matrix[i]
+            factor = other[k]
             sums[i] -= factor * share
             for j in range(size):
-                matrix[i, j] -= factor * row[j]
+                other[j] -= factor * row[j]
+            other[k] = -factor * scale
+        row[k] = scale
         for j in range(size):
             matrix[k, j] = row[j]
 

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Sequence
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +14,12 @@ from lineslib.fluid._link import Link
 from lineslib.fluid._stand_in import StandIn, stand_in, unhindered
 from lineslib.machine import Machine
 
-_TOLERANCE = 1e-9
-_GOOD_ENOUGH = 1e-6
-_PATIENCE = 40
-_MAX_SWEEPS = 1000
+# The buffers' flows must agree to the first tolerance; or, once that proves slow, to the second.
+_TOLERANCE, _PATIENCE, _SECOND_TOLERANCE = 1e-9, 40, 1e-6
+_MAX_SWEEPS = 600
 _MEMORY = 8
+_STALLED = 20  # sweeps without progress, after which the next damping is tried
+_DAMPINGS = (1.0, 0.5, 0.2)
 
 
 class Flows(NamedTuple):
@@ -50,7 +52,7 @@ def _iterate(machines: Sequence[Machine], buffers: Sequence[float]) -> Flows:
     for sweep in range(_MAX_SWEEPS):
         result, rates = line.sweep(state)
         span = np.ptp(rates) / rates.min()
-        if span < (_TOLERANCE if sweep < _PATIENCE else _GOOD_ENOUGH):
+        if span < (_TOLERANCE if sweep < _PATIENCE else _SECOND_TOLERANCE):
             return line.flows(rates.min())
         if not np.isfinite(span + result.sum()):
             break
@@ -117,22 +119,34 @@ class _Anderson:
     """Anderson acceleration: the mixture of recent sweeps whose residual is least."""
 
     def __init__(self) -> None:
-        self.results: deque[Floats] = deque(maxlen=_MEMORY)
-        self.residuals: deque[Floats] = deque(maxlen=_MEMORY)
+        self.history: deque[tuple[Floats, Floats]] = deque(maxlen=_MEMORY)  # (state, residual)
+        self.dampings = cycle(_DAMPINGS)
+        self.damping = next(self.dampings)
+        self.best = self.previous = np.inf
+        self.since_best = 0
 
     def next(self, state: Floats, result: Floats) -> Floats:
         """The state to try after `state` gave `result`."""
         residual = (result - state).ravel()
-        if self.residuals and np.linalg.norm(residual) > 2 * np.linalg.norm(self.residuals[-1]):
-            self.results.clear()
-            self.residuals.clear()
-        self.results.append(result.ravel())
-        self.residuals.append(residual)
-        if len(self.results) == 1:
-            return result
-        weights = np.linalg.lstsq(np.diff(self.residuals, axis=0).T, residual, rcond=1e-10)[0]
-        correction = -weights @ np.diff(self.results, axis=0)
-        # A step against the plain iteration's direction heads for a point that repels it.
-        if (residual + correction) @ residual <= 0:
-            return result
-        return np.abs(result + correction.reshape(result.shape)).clip(max=result + 1)
+        self._watch(float(np.linalg.norm(residual)))
+        self.history.append((state.ravel(), residual))
+        step = self.damping * residual
+        if len(self.history) > 1:
+            moves, changes = np.diff(self.history, axis=0).transpose(1, 0, 2)
+            weights = np.linalg.lstsq(changes.T, residual, rcond=1e-10)[0]
+            correction = -weights @ (moves + self.damping * changes)
+            # A step against the plain iteration's direction heads for a point that repels it.
+            if (step + correction) @ residual > 0:
+                step += correction / max(1.0, np.abs(correction).max())
+        return np.abs(state + step.reshape(state.shape))
+
+    def _watch(self, size: float) -> None:
+        """Forget the past when the residual jumps, and change the damping when it stalls."""
+        self.since_best += 1
+        if size < self.best / 2:
+            self.best, self.since_best = size, 0
+        if self.since_best == _STALLED:
+            self.damping, self.best = next(self.dampings), np.inf
+        if size > 2 * self.previous:
+            self.history.clear()
+        self.previous = size

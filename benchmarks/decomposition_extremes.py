@@ -1,0 +1,29 @@
+"""Whether the decomposition converges on a thousand extreme lines. Takes about five minutes."""
+
+import time
+
+import _harness
+import numpy as np
+from _fluid_lines import extreme_line
+
+from lineslib import ConvergenceError
+
+SEEDS = range(10_000, 11_000)
+
+if __name__ == "__main__":
+    extreme_line(0).solve()
+    seconds, imbalances, failed = [], [], []
+    for seed in SEEDS:
+        line, start = extreme_line(seed), time.process_time()
+        try:
+            result = line.solve()
+        except ConvergenceError:
+            failed.append(seed)
+            continue
+        seconds.append(time.process_time() - start)
+        busy = result.production_rate / np.array([m.isolated_rate for m in line.machines])
+        imbalances.append(np.abs(busy + result.blocking + result.starvation - 1).max())
+    _harness.report(f"lines of {len(SEEDS)} that did not converge {failed}", len(failed))
+    _harness.report("worst gap in a machine's shares of time, which sum to 1", max(imbalances))
+    _harness.report("seconds a line, median", np.median(seconds))
+    _harness.report("seconds a line, worst", max(seconds))
