@@ -22,6 +22,10 @@ _MOST_MODES = 3  # More would cost time and change the rate by far less than the
 _MOST_MODES_OF_TWO = 40  # within the exact solver's limit
 _NO_BUFFER = 1e-9  # of the flow during the shortest mean repair
 _NEARLY_EQUAL = 0.03
+_SIMPLE = (
+    "The full decomposition did not converge on this line, so this is a simpler and less accurate "
+    "form of it. Check the result with simulate."
+)
 
 
 def solve_decomposition(
@@ -51,7 +55,7 @@ def solve_decomposition(
         efficiency=np.array([rate / machine.rate for machine in machines]),
         method="decomposition",
         names=names,
-        notes=_cautions(joined, gaps, names),
+        notes=_cautions(joined, gaps, names) + ((_SIMPLE,) if flows.simple else ()),
     )
 
 

@@ -54,6 +54,16 @@ def unhindered(modes: Floats) -> Floats:
     return tally
 
 
+def pooled(tally: Floats) -> Floats:
+    """The tally of a simpler stand-in, which ignores the machine's other side."""
+    result = tally.copy()
+    for rows in (slice(_FLOW, _BLOCKED), slice(_DOWN, None)):
+        result[rows, _FAR], result[rows, _NEAR] = tally[rows].sum(axis=1), 0.0
+    result[_SWITCHES + _NEAR, _FAR] += tally[_BLOCKED, 0]
+    result[_BLOCKED] = 0.0, 1.0
+    return result
+
+
 def stand_in(speed: float, modes: Floats, tally: Floats) -> StandIn:
     """The stage that gives this tally. `modes` has a row (failure, repair) for each mode."""
     speeds, rates, stopped, stop_length = _stand_in(speed, modes, tally)

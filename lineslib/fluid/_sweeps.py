@@ -11,12 +11,12 @@ from lineslib._types import Floats
 from lineslib.errors import ConvergenceError
 from lineslib.fluid._exact import arrays_of
 from lineslib.fluid._link import Link
-from lineslib.fluid._stand_in import StandIn, stand_in, unhindered
+from lineslib.fluid._stand_in import StandIn, pooled, stand_in, unhindered
 from lineslib.machine import Machine
 
 # The buffers' flows must agree to the first tolerance; or, once that proves slow, to the second.
 _TOLERANCE, _PATIENCE, _SECOND_TOLERANCE = 1e-9, 40, 1e-6
-_MAX_SWEEPS = 600
+_MAX_SWEEPS, _MAX_SIMPLE_SWEEPS = 100, 600
 _MEMORY = 8
 _STALLED = 20  # sweeps without progress, after which the next damping is tried
 _DAMPINGS = (1.0, 0.5, 0.2)
@@ -29,11 +29,12 @@ class Flows(NamedTuple):
     levels: Floats
     blocking: Floats
     starvation: Floats
+    simple: bool = False  # whether only the simple stand-ins converged
 
     def mirrored(self, buffers: Sequence[float]) -> "Flows":
         """The flows of the reversed line, whose capacities are `buffers`."""
         levels = np.maximum(np.array(buffers) - self.levels[::-1], 0.0)
-        return Flows(self.rate, levels, self.starvation[::-1], self.blocking[::-1])
+        return Flows(self.rate, levels, self.starvation[::-1], self.blocking[::-1], self.simple)
 
 
 def sweep_to_agreement(machines: Sequence[Machine], buffers: Sequence[float]) -> Flows:
@@ -46,28 +47,25 @@ def sweep_to_agreement(machines: Sequence[Machine], buffers: Sequence[float]) ->
 
 
 def _iterate(machines: Sequence[Machine], buffers: Sequence[float]) -> Flows:
-    line = _Decomposed(machines, buffers)
-    state = line.start()
-    accelerator = _Anderson()
-    for sweep in range(_MAX_SWEEPS):
-        result, rates = line.sweep(state)
-        span = np.ptp(rates) / rates.min()
-        if span < (_TOLERANCE if sweep < _PATIENCE else _SECOND_TOLERANCE):
-            return line.flows(rates.min())
-        if not np.isfinite(span + result.sum()):
-            break
-        state = accelerator.next(state, result) if sweep else result
-    raise ConvergenceError(
-        f"the decomposition did not converge: after {sweep + 1} sweeps the buffers' flows still "
-        f"differ by {span:.1e} of their size; use simulate"
-    )
+    line = _Decomposed(machines, buffers, simple=False)
+    if line.settle(line.start(), _MAX_SWEEPS):
+        return line.flows()
+    # Rates measured in a rare situation can swing wildly. Simple stand-ins have no such rates:
+    # their solution is a better start, and failing that, the answer.
+    simple = _Decomposed(machines, buffers, simple=True)
+    if not simple.settle(simple.start(), _MAX_SIMPLE_SWEEPS):
+        raise ConvergenceError(
+            f"the decomposition did not converge: after {_MAX_SIMPLE_SWEEPS} sweeps the buffers' "
+            f"flows still differ by {simple.span:.1e} of their size; use simulate"
+        )
+    return (line if line.settle(simple.state, _MAX_SWEEPS) else simple).flows()
 
 
 class _Decomposed:
     """A two-stage line for each buffer. The first and the last machine stand for themselves."""
 
-    def __init__(self, machines: Sequence[Machine], buffers: Sequence[float]) -> None:
-        self.buffers = buffers
+    def __init__(self, machines: Sequence[Machine], buffers: Sequence[float], simple: bool) -> None:
+        self.buffers, self.simple = buffers, simple
         self.first, self.last = _itself(machines[0]), _itself(machines[-1])
         self.inner = [(m.rate, np.reshape(m.modes, (-1, 2))) for m in machines[1:-1]]
         self.links: list[Link] = []  # mirrored, from the last buffer to the second
@@ -76,6 +74,19 @@ class _Decomposed:
         """The state in which no machine is blocked."""
         return _state_of([unhindered(modes) for _, modes in self.inner])
 
+    def settle(self, state: Floats, sweeps: int) -> bool:
+        """Sweep from `state`, and say whether the buffers' flows came to agree."""
+        accelerator = _Anderson()
+        for sweep in range(sweeps):
+            self.state, rates = self.sweep(state)
+            self.rate, self.span = rates.min(), np.ptp(rates) / rates.min()
+            if not np.isfinite(self.span + self.state.sum()):
+                return False
+            if self.span < (_TOLERANCE if sweep < _PATIENCE else _SECOND_TOLERANCE):
+                return True
+            state = accelerator.next(state, self.state) if sweep else self.state
+        return False
+
     def sweep(self, state: Floats) -> tuple[Floats, Floats]:
         """Go down the line and back. Return the new state, and the rate of each solution."""
         tallies, row = np.sinh(state) ** 2, 0
@@ -83,7 +94,7 @@ class _Decomposed:
         for (speed, modes), capacity in zip(self.inner, self.buffers, strict=False):
             rows = len(unhindered(modes))
             downstream = stand_in(speed, modes, tallies[row : row + rows])
-            tally, rate = Link(upstream[-1], downstream, capacity).tally()
+            tally, rate = self._tally(Link(upstream[-1], downstream, capacity))
             upstream.append(stand_in(speed, modes, tally))
             rates.append(rate)
             row += rows
@@ -91,18 +102,24 @@ class _Decomposed:
         self.second, self.links, new = self.last, [], []
         for (speed, modes), capacity in zip(self.inner[::-1], self.buffers[::-1], strict=False):
             self.links.append(Link(self.second, upstream.pop(), capacity))
-            tally, rate = self.links[-1].tally()
+            tally, rate = self._tally(self.links[-1])
             self.second = stand_in(speed, modes, tally)
             rates.append(rate)
             new.append(tally)
         return _state_of(new[::-1]), np.array(rates)
 
-    def flows(self, rate: float) -> Flows:
+    def flows(self) -> Flows:
         """Read the measures from the last sweep."""
         links = [*self.links, Link(self.second, self.first, self.buffers[0])]
         levels, starvation, blocking = np.transpose([link.measures() for link in links])
-        backwards = Flows(rate, levels, np.append(blocking, 0.0), np.append(0.0, starvation))
+        backwards = Flows(
+            self.rate, levels, np.append(blocking, 0.0), np.append(0.0, starvation), self.simple
+        )
         return backwards.mirrored(self.buffers)
+
+    def _tally(self, link: Link) -> tuple[Floats, float]:
+        tally, rate = link.tally()
+        return pooled(tally) if self.simple else tally, rate
 
 
 def _state_of(tallies: list[Floats]) -> Floats:

@@ -67,7 +67,7 @@ def test_typical_lines_agree_with_simulation(seed):
 
 
 # The last five swing or stall without the iteration's safeguards.
-@pytest.mark.parametrize("seed", [*range(31), 32, 115, 504, 567, 671])
+@pytest.mark.parametrize("seed", [*range(31), 32, 115, 549, 567, 671])
 def test_extreme_lines_converge_balance_and_reverse(seed):
     line = extreme_line(seed, most_machines=12)
     ahead, back = line.solve(), line.reversed().solve()
@@ -143,7 +143,16 @@ def test_only_distant_equal_bottlenecks_bring_a_caution():
     assert FluidLine([FAST, WEAK, WEAK, FAST], [50] * 3).solve().notes == ()
 
 
+def test_the_simple_form_steps_in_and_says_so(monkeypatch):
+    full = rate(MIXED, [8] * 4)
+    monkeypatch.setattr(_sweeps, "_MAX_SWEEPS", 1)
+    simple = FluidLine(MIXED, [8] * 4).solve()
+    assert simple.production_rate == approx(full, rel=0.01)
+    assert "simpler" in simple.notes[-1]
+
+
 def test_a_failure_to_converge_names_simulate(monkeypatch):
+    monkeypatch.setattr(_sweeps, "_MAX_SIMPLE_SWEEPS", 2)
     monkeypatch.setattr(_sweeps, "_MAX_SWEEPS", 2)
     with pytest.raises(ConvergenceError, match="simulate"):
         rate(MIXED, [8] * 4)
