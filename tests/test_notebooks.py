@@ -23,7 +23,8 @@ def test_committed_exhibits_match_fresh_ones(paper, tmp_path):
     assert main([paper, "--out", str(tmp_path)]) == 0
     fresh, committed = (sorted((folder / paper).iterdir()) for folder in (tmp_path, FIGURES))
     assert [path.name for path in fresh] == [path.name for path in committed]
-    assert len({path.stem for path in fresh} - {"claims", "captions"}) == EXHIBIT_COUNTS[paper]
+    exhibits = {path.stem for path in fresh if path.stem.startswith(("figure-", "table-"))}
+    assert len(exhibits) == EXHIBIT_COUNTS[paper]
     for new, old in zip(fresh, committed, strict=True):
         if new.suffix == ".csv":
             tables = pd.read_csv(new), pd.read_csv(old)

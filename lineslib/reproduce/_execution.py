@@ -135,7 +135,7 @@ def _prepare_environment(job: Job) -> None:
     folder = job.scratch / "kernels" / _KERNEL
     folder.mkdir(parents=True)
     command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-    command.append("--IPKernelApp.log_level=ERROR")
+    command.append("--IPKernelApp.log_level=CRITICAL")
     spec = {"argv": command, "display_name": _KERNEL, "language": "python"}
     (folder / "kernel.json").write_text(json.dumps(spec), encoding="utf-8")
     os.environ.pop("MPLBACKEND", None)  # A personal backend would keep plots out of the notebook.

@@ -1,0 +1,64 @@
+"""The manual's examples run, its commands parse, its links lead somewhere, and its list is whole."""
+
+import re
+import shlex
+
+import matplotlib.pyplot as plt
+import nbformat
+import pytest
+
+import lineslib as ll
+from lineslib.reproduce import _catalogue, _command
+
+ROOT = _catalogue.CHECKOUT
+PAGES = {page.name: page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+SCRIPT_ONLY = {"--test", "--lab", "--setup"}
+
+
+def text_of(path):
+    if path.suffix == ".ipynb":
+        cells = nbformat.read(path, as_version=4).cells
+        return "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    return path.read_text(encoding="utf-8")
+
+
+def examples(page):
+    return re.findall(r"^```python\n(.*?)^```", text_of(page), re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize("name", [name for name, page in PAGES.items() if examples(page)])
+def test_examples_run(name, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    namespace = {}
+    for number, example in enumerate(examples(PAGES[name]), start=1):
+        exec(compile(example, f"{name}, example {number}", "exec"), namespace)
+    plt.close("all")
+
+
+def test_commands_name_real_notebooks_and_parameters():
+    text = "\n".join(map(text_of, [*PAGES.values(), *_catalogue.select(["all"])]))
+    commands = re.findall(
+        r"(?:^|`)(?:\./reproduce\.sh|python -m lineslib\.reproduce)([^`\n]*)", text, re.M
+    )
+    assert len(commands) > 10
+    for command in commands:
+        arguments = shlex.split(command, comments=True)
+        if not SCRIPT_ONLY & set(arguments) and not re.search("NAME|KEY|--help", command):
+            options = _command._parser().parse_intermixed_args(arguments)
+            _catalogue.overrides(_catalogue.select(options.names or ["papers"]), options.parameters)
+
+
+def test_links_lead_to_files():
+    for page in [*PAGES.values(), ROOT / "figures/README.md", *_catalogue.select(["all"])]:
+        for target in re.findall(
+            r"\]\((?!https?:|#)([\w./-]+\.\w+|[\w./-]+/)(?:#[^)]*)?\)", text_of(page)
+        ):
+            assert (page.parent / target).exists(), f"{page.name} links to {target}"
+
+
+@pytest.mark.parametrize(
+    "module", [ll, ll.design, ll.plotting, ll.symbolic], ids=lambda m: m.__name__
+)
+def test_every_public_name_is_listed(module):
+    listed = set(re.findall(r"`(\w+)", text_of(PAGES["interface.md"])))
+    assert set(module.__all__) <= listed
