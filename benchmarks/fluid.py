@@ -2,7 +2,7 @@
 
 import _harness
 import numpy as np
-from line_solver.api.mam.mfq import mfq_ld_mean, mfq_ld_solve
+from line_solver.api.mam.mfq import mfq_ld_solve
 
 from lineslib import FluidLine, Machine, Stage
 
@@ -24,9 +24,9 @@ def against_line_solver():
     def theirs():
         return mfq_ld_solve([generator], [drifts], [np.zeros((4, 4))], [10.0])
 
-    gap = abs(mfq_ld_mean(*theirs(), [10.0]) - line.solve().buffer_levels[0])
+    gap = abs(np.sum(theirs()[0][1]) - line.solve().distribution.full.sum())
     ours = _harness.seconds(line.solve)
-    _harness.report("two machines, difference from line-solver's mean level", gap, at_most=1e-9)
+    _harness.report("two machines, difference from line-solver's mass at full", gap, at_most=1e-9)
     _harness.report("two machines, milliseconds", 1e3 * ours)
     gain = _harness.seconds(theirs) / ours
     _harness.report("two machines, times faster than line-solver", gain, at_least=10)

@@ -2,7 +2,8 @@
 
 The method is this project's own, in the spirit of the decompositions of Gershwin, of Dallery,
 David and Xie, and of Tolio and Matta. This file prepares the line and reports the result;
-`_stand_in` holds the model of one buffer, and `_sweeps` the iteration.
+`_stand_in` models a machine with all that feeds it, `_link` solves one buffer between two such
+models, and `_sweeps` iterates.
 """
 
 from collections.abc import Sequence
@@ -153,5 +154,5 @@ def _cautions(machines: list[Machine], gaps: list[int], names: tuple[str, ...]) 
     return (
         f"{first} and {last} are nearly equal bottlenecks, with faster machines between them. The "
         "buffer levels there are unreliable, and so is the split between blocking and starvation; "
-        "use simulate for those. The production rate is not affected.",
+        "use simulate for those. The production rate is still reliable.",
     )

@@ -32,15 +32,16 @@ class Link:
             up.generator, up.speeds, down.generator, down.speeds, edge, capacity - 2 * edge
         )
         zones = self.near_empty, self.near_full, self.edge, self.core
+        near_empty, near_full, far_edge, core = (zone.slices.whole for zone in zones)
         rising = self.core.slices.rising
-        whole, to_core = join_zones(*(zone.slices.whole for zone in zones), rising)
+        whole, to_core = join_zones(near_empty, near_full, far_edge, core, rising)
         self.ends, entering = solve_ends(up, down, True, self.core, whole)
 
         # The flux that enters each zone.
         rises = np.arange(len(entering)) < rising
         self.from_empty, self.from_full = entering * rises, entering * ~rises
         self.into_core = entering @ to_core
-        self.from_core = self.into_core @ self.core.slices.whole
+        self.from_core = self.into_core @ core
         self.into_bottom = self.from_core * ~rises
 
     def tally(self) -> tuple[Floats, float]:

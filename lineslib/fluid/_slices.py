@@ -19,7 +19,7 @@ import numpy as np
 from lineslib._jit import kernel
 from lineslib._types import Floats
 
-# The [7/7] Padé approximant of exp is exact in double precision up to this norm (Higham, 2005).
+# The [7/7] Padé approximant of exp is exact in double precision up to this norm.
 _THIN = 0.95
 _EVEN = (1.0, 3 / 26, 5 / 3432, 1 / 308880)
 _ODD = (1 / 2, 5 / 312, 1 / 11440, 1 / 17297280)

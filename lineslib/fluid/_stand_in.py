@@ -1,8 +1,8 @@
-"""One buffer of a decomposed line, and the stand-in that its solution yields for the next.
+"""What one buffer's solution says about the next machine, and the stand-in built from that.
 
 A stand-in is a stage that represents a machine together with all that feeds it. It remembers
-whether the machine's supply is *near*: its buffer has been empty, and has not been a quarter full
-since. Otherwise the supply is *far*. Its states are
+whether the machine's supply is *near*: its buffer has been empty, and the level has not left the
+edge zone since (see `_link`). Otherwise the supply is *far*. Its states are
 
     far, near            up; when near, at a speed that allows for a slow supply
     short, long          starved; either ends near
@@ -21,18 +21,18 @@ import numpy as np
 
 from lineslib._jit import kernel
 from lineslib._types import Floats, Ints
-from lineslib.fluid._two_stage import Arrays
+from lineslib.fluid._two_stage import SAME_SPEED, Arrays
 
 _FAR, _NEAR, _SHORT, _LONG, _MODES = range(5)  # states; mode k has _MODES + 2k + (_FAR or _NEAR)
 
-# A tally has two columns, for far and near on the machine's other side, and these rows:
+# A tally has two columns, mostly for far and near on the machine's other side, and these rows:
 _FLOW = 0  # two rows, far and near: fluid that passes
 _SWITCHES = 2  # two rows: changes of memory while the machine works
 _STOPS = 4  # two rows: starvations that begin
 _BLOCKED = 6  # one row: blockages in which the supply goes from near to far, or stays near
 _LOST = 7  # one row: time lost to a slow supply, and to starvation
 _SHAPE = 8  # one row: the spread of the starvations' mean lengths, and its tail
-_FROM_FAR = 9  # one row: time starved in stops that began far; unused
+_FROM_FAR = 9  # one row: time starved in stops that began far, and a zero
 _DOWN = 10  # two rows a mode: time down and near, and changes to far in that time
 
 _RARE = 1e-13  # added to what may never happen, so that every state can be reached and left
@@ -84,8 +84,12 @@ def tally_of(
     order: Ints,
     rising: int,
 ) -> tuple[Floats, float]:
+    """The tally of the machine after a buffer, for each unit of flow; and the flow.
+
+    `near` and `far` are the probabilities between the ends. The two fluxes are those that leave
+    the bottom edge zone, with the supply near and far.
+    """
     height, width = near.shape
-    # Flux through the quarter mark, which ends near; and flux into empty, from far and from near.
     risen, arrived = np.zeros(width), np.zeros((2, height, width))
     for k in range(len(leaving_near)):
         i, j = divmod(order[k], width)
@@ -95,52 +99,72 @@ def tally_of(
             arrived[_FAR, i, j], arrived[_NEAR, i, j] = leaving_far[k], leaving_near[k]
 
     tally = np.zeros((_DOWN + width - _MODES, 2))
-    stops, lengths = np.zeros(height), np.zeros(height)
-    total = 0.0
-    for i in range(height):
-        supply, restart = up_speeds[i], 0.0
-        for k in range(height):
-            if up_speeds[k] > 0:
-                restart += up_rates[i, k]
-        for j in range(width):
-            total += ends[0, i, j] + near[i, j] + far[i, j] + ends[1, i, j]
-        for side in (_FAR, _NEAR):
-            speed, empty = down_speeds[side], ends[0, i, side]
+    flow = _count_flow(tally, up_speeds, down_speeds, ends, near, far)
+    _count_arrivals(tally, up_speeds, up_rates, ends[0], arrived)
+    _count_recoveries(tally, down_rates, near, risen)
+    return tally / flow, flow / (1 + near.sum() + far.sum())
+
+
+@kernel
+def _count_flow(
+    tally: Floats, up_speeds: Floats, down_speeds: Floats, ends: Floats, near: Floats, far: Floats
+) -> float:
+    """Enter the flow and the time lost to a slow supply. Return the whole flow."""
+    flow = 0.0
+    for side in (_FAR, _NEAR):
+        speed = down_speeds[side]
+        for i in range(len(up_speeds)):
+            supply, empty = up_speeds[i], ends[0, i, side]
             tally[_FLOW + _FAR, side] += (far[i, side] + ends[1, i, side]) * speed
             tally[_FLOW + _NEAR, side] += near[i, side] * speed + empty * min(supply, speed)
-            if supply > 0:
-                tally[_SWITCHES + _FAR, side] += arrived[_FAR, i, side]
-                if supply < speed * (1 - 1e-14):
-                    tally[_LOST, 0] += empty * (1 - supply / speed)
-                continue
+            if 0 < supply < speed * (1 - SAME_SPEED):
+                tally[_LOST, 0] += empty * (1 - supply / speed)
+        flow += tally[_FLOW + _FAR, side] + tally[_FLOW + _NEAR, side]
+    return flow
+
+
+@kernel
+def _count_arrivals(
+    tally: Floats, up_speeds: Floats, up_rates: Floats, empty: Floats, arrived: Floats
+) -> None:
+    """Enter what happens at the empty end: the supply turns near, or starvation begins."""
+    count = len(up_speeds)
+    stops, lengths = np.zeros(count), np.zeros(count)
+    for i in range(count):
+        for side in (_FAR, _NEAR):
             from_far, from_near = arrived[_FAR, i, side], arrived[_NEAR, i, side]
-            for k in range(height):
+            if up_speeds[i] > 0:
+                tally[_SWITCHES + _FAR, side] += from_far
+                continue
+            restart = 0.0
+            for k in range(count):
                 if up_speeds[k] > 0:
-                    from_near += ends[0, k, side] * up_rates[k, i]
+                    restart += up_rates[i, k]
+                    from_near += empty[k, side] * up_rates[k, i]
             tally[_STOPS + _FAR, side] += from_far
             tally[_STOPS + _NEAR, side] += from_near
-            tally[_LOST, 1] += empty
+            tally[_LOST, 1] += empty[i, side]
             tally[_FROM_FAR, 0] += from_far / restart
             stops[i] += from_far + from_near
             lengths[i] = 1 / restart
-        for j in (_SHORT, _LONG):
-            tally[_BLOCKED, 1] += near[i, j] * down_rates[j, _NEAR]
-        for j in range(_MODES, width):
-            tally[_DOWN + (j - _MODES) // 2 * 2, j % 2] += near[i, j]
-    for side in (_FAR, _NEAR):
-        tally[_SWITCHES + _NEAR, side] = risen[side]
-    tally[_BLOCKED, 0] = risen[_SHORT] + risen[_LONG]
-    for j in range(_MODES, width):
-        tally[_DOWN + (j - _MODES) // 2 * 2 + 1, j % 2] = risen[j]
-
-    flow = tally[_FLOW, 0] + tally[_FLOW, 1] + tally[_FLOW + 1, 0] + tally[_FLOW + 1, 1]
-    for row in range(len(tally)):
-        for side in (_FAR, _NEAR):
-            tally[row, side] /= flow
     spread, tail = _shape(stops, lengths)
     # Weighted by the time starved, so that the shape of what hardly happens hardly counts.
     tally[_SHAPE, 0], tally[_SHAPE, 1] = spread * tally[_LOST, 1], tail * tally[_LOST, 1]
-    return tally, flow / total
+
+
+@kernel
+def _count_recoveries(tally: Floats, down_rates: Floats, near: Floats, risen: Floats) -> None:
+    """Enter how the supply goes from near to far while the machine works, is blocked or is down."""
+    for j in range(len(risen)):
+        time = near[:, j].sum()
+        if j < _SHORT:
+            tally[_SWITCHES + _NEAR, j] = risen[j]
+        elif j < _MODES:
+            tally[_BLOCKED, 0] += risen[j]
+            tally[_BLOCKED, 1] += time * down_rates[j, _NEAR]
+        else:
+            mode, side = divmod(j - _MODES, 2)
+            tally[_DOWN + 2 * mode, side], tally[_DOWN + 2 * mode + 1, side] = time, risen[j]
 
 
 @kernel
