@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import shutil
+import socket
 import subprocess
 import time
 
@@ -54,8 +55,11 @@ def _record(server, folder):
     deadline = time.monotonic() + PATIENCE
     while server.poll() is None and time.monotonic() < deadline:
         for path in folder.glob("JUPYTER_RUNTIME_DIR/jpserver-*.json"):
-            with contextlib.suppress(ValueError):  # It may be half written.
-                return json.loads(path.read_text())
+            # The record may be half written, and it appears before the server listens.
+            with contextlib.suppress(ValueError, OSError):
+                record = json.loads(path.read_text())
+                socket.create_connection(("localhost", record["port"])).close()
+                return record
         time.sleep(0.1)
     raise RuntimeError(f"JupyterLab did not start:\n{(folder / 'log').read_text()}")
 
