@@ -130,9 +130,13 @@ def _least_spare(planner: Planner, target: float) -> int:
     if target * _REACHED <= ceiling and guess_reaches(0):
         return 0
     spare = _first(guess_reaches, len(planner.least)) if target < ceiling else None
+    while spare is not None and best_reaches(spare):
+        smaller = _first(guess_reaches, spare)
+        if smaller is None or smaller >= spare:
+            break
+        spare = smaller
     if spare is not None:
-        planner.best(spare)
-        spare = _first(best_reaches, _first(guess_reaches, spare) or spare)
+        spare = _first(best_reaches, spare)
     if spare is None:
         why = "" if target >= ceiling else f", and {_MAX_STEPS:,} steps of buffer fall short"
         raise ValueError(

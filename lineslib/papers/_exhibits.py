@@ -149,6 +149,9 @@ def _csv(data: pd.DataFrame) -> bytes:
 
 def _summary(data: pd.DataFrame) -> str:
     """Numbers that change when a curve does, for nbval, which does not look at pictures."""
-    means = data.select_dtypes("float").replace([np.inf, -np.inf], np.nan).mean().dropna()
-    listed = ", ".join(f"{name} {value:z.6g}" for name, value in means.items())
-    return f"Plotted from {len(data):,} rows. Column means: {html.escape(listed)}."
+    # Not means: that of a column of probabilities is the same whatever they are.
+    squares = data.select_dtypes("number").astype(float).replace([np.inf, -np.inf], np.nan) ** 2
+    sizes = np.sqrt(squares.mean().dropna())
+    listed = ", ".join(f"{name} {value:z.6g}" for name, value in sizes.items())
+    detail = f"; root mean squares: {html.escape(listed)}" if listed else ""
+    return f"Plotted from {len(data):,} rows{detail}."

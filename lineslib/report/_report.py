@@ -27,7 +27,8 @@ _MODELS = {
     FluidLine: "Each machine keeps a steady pace and breaks down at random while it works (the "
     "fluid model).",
     ExponentialLine: "Cycle times, breakdowns and repairs are all random (the exponential model). "
-    "If the real cycle times are steady, the real line will make more.",
+    "If the real cycle times are steady, the real line will make more. A buffer's places include "
+    "the parts in the next machine.",
     BernoulliLine: "All machines share one cycle, and each misses a cycle at random (the Bernoulli "
     "model).",
 }

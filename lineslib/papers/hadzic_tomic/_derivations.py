@@ -77,7 +77,7 @@ def general_entries(p: Sequence[Any]) -> pd.DataFrame:
             for change in chances.keys() | as_printed.keys()
         )
         moves = "; ".join(
-            rf"$({a:+d},{b:+d})\!: {sympy.latex(with_q(chance))}$".replace("+0", "0")
+            rf"${{({a:+d},{b:+d})\!: {sympy.latex(with_q(chance))}}}$".replace("+0", "0")
             for (a, b), chance in chances.items()
         )
         rows.append((equation, first, second, moves, agrees))
