@@ -30,7 +30,7 @@ set_up() {
     echo "Setting up $venv (a few minutes, once)" >&2
     if command -v uv >/dev/null; then
         uv venv --quiet --allow-existing --python "$base" "$venv"
-        install=(uv pip install --quiet --python "$python")
+        install=(uv pip install --quiet --compile-bytecode --python "$python")
     else
         "$base" -m venv "$venv"
         install=("$python" -m pip install --quiet --disable-pip-version-check)

@@ -1,6 +1,7 @@
 """Independent simulation runs, and their confidence intervals."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy.special import stdtrit
@@ -20,10 +21,11 @@ def summarise(
     runs = [run(stream) for stream in np.random.default_rng(seed).spawn(count)]
     rates, *columns = (np.array(column, dtype=float) for column in zip(*runs, strict=True))
     observed = dict(zip(_PER_POSITION, columns, strict=True))
+    means: dict[str, Any] = {name: values.mean(axis=0) for name, values in observed.items()}
     rates.flags.writeable = False
     return Performance(
         production_rate=rates.mean(),
-        **{name: values.mean(axis=0) for name, values in observed.items()},
+        **means,
         method="simulation",
         names=names,
         samples=rates,

@@ -1,4 +1,4 @@
-"""The manual's examples run, its commands parse, its links lead somewhere, and its list is whole."""
+"""The manual's examples run, its commands parse, its links work, and its list is whole."""
 
 import re
 import shlex

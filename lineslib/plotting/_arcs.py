@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lineslib._types import Floats
+from lineslib._types import Floats, Ints
 
 _ALONG = np.linspace(0, 1, 121)[:, None]
 _LABEL_PLACES = np.linspace(0.14, 0.86, 37)
@@ -102,7 +102,7 @@ def rim(centre: Floats, radius: float, stretch: float = 0.0) -> Floats:
     return np.vstack([ring + np.array([shift, 0]) for shift in shifts])
 
 
-def _covered(spots: Floats, size: Floats, ink: Floats) -> Floats:
+def _covered(spots: Floats, size: Floats, ink: Floats) -> Ints:
     """How many points of ink a label would hide at each spot."""
     near = ((ink > spots.min(axis=0) - size - 0.1) & (ink < spots.max(axis=0) + size + 0.1)).all(1)
     return (np.abs(spots[:, None] - ink[near]) < size / 2 + 0.03).all(axis=2).sum(axis=1)

@@ -33,7 +33,7 @@ def frame(
     style = {"fc": "none", "ec": "#BBBBBB", "lw": 1.0, "zorder": 0.5, **style}
     width, height = high - low
     shape = "round,pad=0,rounding_size=0.15"
-    ax.add_patch(FancyBboxPatch(low, width, height, shape, clip_on=False, **style))
+    ax.add_patch(FancyBboxPatch(tuple(low), width, height, shape, clip_on=False, **style))
     middle = (low[0] + high[0]) / 2
     ax.text(middle, high[1] + 0.08, title, ha="center", va="bottom", fontsize=fontsize, color=INK)
 
