@@ -3,6 +3,6 @@
 This package changes together with the notebooks. It is not part of the public interface.
 """
 
-from lineslib.papers._exhibits import Exhibits, say, show_table
+from lineslib.papers._exhibits import Exhibits, say, show_sum, show_table
 
-__all__ = ["Exhibits", "say", "show_table"]
+__all__ = ["Exhibits", "say", "show_sum", "show_table"]

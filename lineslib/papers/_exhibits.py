@@ -43,10 +43,10 @@ class Exhibits:
             self._save(f"{name}.csv", _csv(data))
             display(HTML(f"<small>{_summary(data)}</small>"))
 
-    def table(self, name: str, data: pd.DataFrame, caption: str, *, digits: Digits = None) -> None:
+    def table(self, name: str, data: pd.DataFrame, caption: str, **layout: Any) -> None:
         """Show a table, as `show_table` does. The file has ten significant digits."""
         self._caption(name, caption)
-        show_table(data, digits=digits)
+        show_table(data, **layout)
         self._save(f"{name}.csv", _csv(data))
 
     def claim(self, where: str, claim: str, checks: Any, evidence: str) -> None:
@@ -85,18 +85,27 @@ class _Prose(Markdown):
         return str(self.data)
 
 
-def show_table(data: pd.DataFrame, *, digits: Digits = None) -> None:
+def show_sum(expression: Any) -> None:
+    """Typeset a long sympy expression over several rows."""
+    from lineslib.symbolic._latex import folded
+
+    say(rf"$$\begin{{aligned}} &{folded(expression, 72)} \end{{aligned}}$$")
+
+
+def show_table(data: pd.DataFrame, *, digits: Digits = None, sideways: bool = False) -> None:
     """Show every row, and typeset `$...$`.
 
     `digits` gives the decimals, for all columns or by column; by default, six digits in all.
+    A table too wide for the page can be shown `sideways`, with its columns as rows.
     """
     flat = _flat(data)
     decimals = [digits.get(name) if isinstance(digits, Mapping) else digits for name in flat]
-    rows = [
-        [_cell(name, None) for name in flat],
-        ["--:" if _is_numeric(column) else ":--" for _, column in flat.items()],
-        *(list(map(_cell, row, decimals)) for row in flat.itertuples(index=False)),
-    ]
+    rows = [[_cell(name, None) for name in flat]]
+    rows += [list(map(_cell, row, decimals)) for row in flat.itertuples(index=False)]
+    alignment = ["--:" if _is_numeric(column) else ":--" for _, column in flat.items()]
+    if sideways:
+        rows, alignment = list(map(list, zip(*rows, strict=True))), [":--", *["--:"] * len(flat)]
+    rows.insert(1, alignment)
     say("\n".join(f"| {' | '.join(row)} |" for row in rows))
 
 

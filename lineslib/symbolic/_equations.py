@@ -6,10 +6,13 @@ from typing import Any
 
 import sympy
 
+from lineslib.symbolic._latex import folded
+
 State = tuple[int, ...]
 
 MAX_STATES = 2000
 _SHOWN = 64  # equations; a browser typesets more than this slowly
+_WIDTH = 40
 _P = sympy.Function("P")
 
 
@@ -63,7 +66,7 @@ class Equations(Sequence[Any]):
 
     def _repr_latex_(self) -> str:
         rows = [
-            f"{sympy.latex(equation.lhs)} &= {sympy.latex(equation.rhs)}"
+            f"{sympy.latex(equation.lhs)} &= {folded(equation.rhs, _WIDTH)}"
             for equation in self._equations[:_SHOWN]
         ]
         if len(self) > _SHOWN:

@@ -1,6 +1,5 @@
 """The paper's general formulas, read off the transition rule."""
 
-import re
 import string
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -12,8 +11,9 @@ from IPython.display import Math
 from lineslib.bernoulli import _rules
 from lineslib.papers.hadzic_tomic import printed
 from lineslib.symbolic._equations import Equations
+from lineslib.symbolic._latex import folded
 
-_LONGEST_INLINE, _TERMS_A_ROW = 3, 8
+_LONGEST_INLINE, _WIDTH = 3, 80
 
 # The paper's equation for each kind of state, with a state of that kind when both capacities are 2.
 _KINDS = {
@@ -53,14 +53,8 @@ def typeset_vector(vector: Any, buffers: Sequence[int]) -> Math:
         rf"{name}/{names[0]} &= {sympy.latex(with_q(entry.replace(lambda e: e.is_Add, named)))}"
         for name, entry in zip(names[1:], vector[1:], strict=True)
     ]
-    rows += [f"{letter} &= {_folded(polynomial)}" for polynomial, letter in letters.items()]
+    rows += [f"{letter} &= {folded(polynomial, _WIDTH)}" for polynomial, letter in letters.items()]
     return Math(r"\begin{aligned}" + r" \\[4pt] ".join(rows) + r"\end{aligned}")
-
-
-def _folded(polynomial: Any) -> str:
-    terms = re.split(r" (?=[+-] )", sympy.latex(polynomial))
-    rows = [terms[i : i + _TERMS_A_ROW] for i in range(0, len(terms), _TERMS_A_ROW)]
-    return r" \\ &\quad ".join(" ".join(row) for row in rows)
 
 
 def general_entries(p: Sequence[Any]) -> pd.DataFrame:
