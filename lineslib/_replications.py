@@ -18,7 +18,15 @@ def summarise(
     run: Replication, count: int, seed: int | None, names: tuple[str, ...]
 ) -> Performance:
     """Average `count` runs. Each has its own stream, so two lines can share random numbers."""
-    runs = [run(stream) for stream in np.random.default_rng(seed).spawn(count)]
+    try:
+        runs = [run(stream) for stream in np.random.default_rng(seed).spawn(count)]
+    except SystemError as error:  # This is how numba reports a Ctrl-C that came during a kernel.
+        cause: BaseException | None = error
+        while isinstance(cause, SystemError):
+            cause = cause.__cause__
+        if isinstance(cause, KeyboardInterrupt):
+            raise cause from None
+        raise
     rates, *columns = (np.array(column, dtype=float) for column in zip(*runs, strict=True))
     observed = dict(zip(_PER_POSITION, columns, strict=True))
     means: dict[str, Any] = {name: values.mean(axis=0) for name, values in observed.items()}
@@ -30,14 +38,14 @@ def summarise(
         names=names,
         samples=rates,
         half_width=Measures(
-            production_rate=float(_half_width(rates)),
+            production_rate=float(half_width(rates)),
             lead_time=_ratio_half_width(observed["buffer_levels"].sum(axis=1), rates),
-            **{name: _half_width(values) for name, values in observed.items()},
+            **{name: half_width(values) for name, values in observed.items()},
         ),
     )
 
 
-def _half_width(values: Floats) -> Floats:
+def half_width(values: Floats) -> Floats:
     """Student's 95% half-width for the mean over the first axis."""
     count = len(values)
     if count == 1:
@@ -49,4 +57,4 @@ def _ratio_half_width(top: Floats, bottom: Floats) -> float:
     """The delta method's half-width for mean(top) / mean(bottom)."""
     if bottom.mean() == 0:
         return np.inf
-    return float(_half_width(top - bottom * top.mean() / bottom.mean()) / bottom.mean())
+    return float(half_width(top - bottom * top.mean() / bottom.mean()) / bottom.mean())

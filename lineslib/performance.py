@@ -129,11 +129,19 @@ class Performance(Measures):
         if self.half_width is None:
             return [f"{value:.6g}" for value in values]
         widths = np.atleast_1d(self.half_width[name])
-        return [f"{value:.4g} ± {width:.2g}" for value, width in zip(values, widths, strict=True)]
+        return list(map(_with_margin, values, widths))
 
     def _text(self, name: str) -> str:
         text = ", ".join(self._cells(name))
         return f"[{text}]" if np.ndim(self[name]) else text
+
+
+def _with_margin(value: float, width: float) -> str:
+    """Four digits, or as many more as the margin needs."""
+    digits = 4
+    if 0 < width < value < math.inf:
+        digits = min(12, max(4, 1 + math.floor(math.log10(value)) - math.floor(math.log10(width))))
+    return f"{float(f'{value:.{digits}g}'):.12g} ± {float(f'{width:.2g}'):g}"
 
 
 def _row(tag: str, cells: Iterable[str]) -> str:

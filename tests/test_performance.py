@@ -25,6 +25,14 @@ def test_an_impossible_probability_is_never_returned(value):
         dataclasses.replace(RESULT, blocking=[value, 0])
 
 
+def test_a_margin_is_never_hidden_by_rounding():
+    run = BernoulliLine([0.8, 0.9], [2]).simulate(100, seed=0)
+    margins = dataclasses.replace(run.half_width, production_rate=2.2)
+    assert "31904 ± 2.2" in repr(
+        dataclasses.replace(run, production_rate=31904.3, half_width=margins)
+    )
+
+
 def test_rounding_error_below_zero_is_removed():
     assert dataclasses.replace(RESULT, blocking=[-1e-17, 0]).blocking[0] == 0
 

@@ -14,7 +14,7 @@ from lineslib.bernoulli._simulation import replication
 from lineslib.performance import Performance
 
 MAX_STATES = 2_000_000
-_AUTO_STATES = 250_000  # a few seconds at worst
+AUTO_STATES = 250_000  # a few seconds at worst
 _MAX_CAPACITY = 10**9
 
 
@@ -68,7 +68,7 @@ class BernoulliLine(Line):
         Meerkov's approximation, for any size. `"auto"` is exact up to 250,000 states.
         """
         method = _checks.choice("method", method, ("auto", "exact", "aggregation"))
-        if method == "aggregation" or (method == "auto" and self.state_count > _AUTO_STATES):
+        if method == "aggregation" or (method == "auto" and self.state_count > AUTO_STATES):
             return solve_aggregation(self.p, self.buffers, self._labels())
         if self.state_count > MAX_STATES:
             raise ValueError(

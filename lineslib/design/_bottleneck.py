@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lineslib._progress import progress
+from lineslib._replications import half_width
 from lineslib._types import Floats
 from lineslib.bernoulli import BernoulliLine
 from lineslib.design import _lines
@@ -12,10 +13,10 @@ from lineslib.design._lines import AnyLine
 from lineslib.performance import Performance
 
 # Relative steps: an approximation stops at a looser tolerance, and a simulation is noisy.
-_EXACT_STEP, _APPROXIMATE_STEP, _SIMULATED_STEP = 1e-5, 1e-3, 0.04
+_EXACT_STEP, _APPROXIMATE_STEP, _PAIRED_STEP, _SIMULATED_STEP = 1e-5, 3e-4, 0.005, 0.04
 _SECONDS = 20.0
 _EVENTS = 4e6
-_TIE = 1e-4
+_TIE, _NO_GAIN = 1e-4, 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +48,9 @@ class Bottleneck:
 def bottleneck(line: AnyLine) -> Bottleneck:
     """Find the machine with the largest derivative of the line's rate by its `p` or its speed.
 
-    The derivative is taken upwards, since an improvement is the question, except at `p` = 1. A
-    `Stage` has all its speeds raised together. Of tied machines, the first is returned.
+    A speed is in parts a unit of time, so it counts the batch. A `Stage` has all its speeds raised
+    together. The derivative is taken upwards, since an improvement is the question, except at
+    `p` = 1. Of tied machines, the slowest is returned, and then the first.
     """
     line = _lines.checked(line)
     speeds = np.array(_lines.speeds(line))
@@ -60,63 +62,70 @@ def bottleneck(line: AnyLine) -> Bottleneck:
         slopes, doubts = _solved_slopes(line, performance), np.zeros(len(speeds))
     if performance.method != "exact":
         slopes = np.maximum(slopes, 0.0)  # A negative one is noise, or the approximation's error.
-    sensitivities, doubts = slopes / speeds, doubts / speeds
-    top = sensitivities.argmax()
-    is_best = sensitivities >= sensitivities[top] - _TIE * abs(sensitivities[top])
-    machine = int(is_best.argmax())
-    is_rival = is_best | (sensitivities >= sensitivities[top] - np.hypot(doubts, doubts[top]))
     rate = performance.production_rate
-    return Bottleneck(
-        machine=machine,
-        name=performance.names[machine],
-        sensitivities=sensitivities,
-        gains=slopes / rate if rate > 0 else np.zeros(len(speeds)),
-        performance=performance,
-        notes=_notes(performance, is_rival, doubts),
-    )
+    gains = slopes / rate if rate > 0 else np.zeros(len(speeds))
+    sensitivities, doubts = slopes / speeds, doubts / speeds
+    top, alone = sensitivities.argmax(), np.array(_lines.isolated_rates(line))
+    if gains.max() < _NO_GAIN:
+        is_best = is_rival = alone <= alone.min() * (1 + _TIE)
+    else:
+        is_best = sensitivities >= sensitivities[top] * (1 - _TIE)
+        is_rival = is_best | (sensitivities >= sensitivities[top] - np.hypot(doubts, doubts[top]))
+    machine = int(np.where(is_best, alone, np.inf).argmin())
+    notes = _on_method(performance, doubts) + _on_ties(performance, is_rival, gains)
+    return Bottleneck(machine, performance.names[machine], sensitivities, gains, performance, notes)
 
 
 def _solved_slopes(line: AnyLine, performance: Performance) -> Floats:
-    """The rate's derivatives by the logarithm of each speed, by second-order differences."""
-    size = _EXACT_STEP if performance.method == "exact" else _APPROXIMATE_STEP
-    rate, speeds = performance.production_rate, _lines.speeds(line)
+    """The rate's derivatives by the logarithm of each speed."""
+    rate, count = performance.production_rate, len(performance.names)
+
+    def slope(i: int, step: float) -> float:
+        return (_lines.sped_up(line, i, 1 + step).solve().production_rate - rate) / step
+
+    def derivative(i: int) -> float:
+        if performance.method != "exact":
+            return slope(i, _APPROXIMATE_STEP)  # Extrapolation would overshoot at its kinks.
+        step = _EXACT_STEP if _lines.headroom(line, i) > 2 * _EXACT_STEP else -_EXACT_STEP
+        return 2 * slope(i, step) - slope(i, 2 * step)
+
     if rate == 0:
-        return np.zeros(len(speeds))
-    slopes = []
-    for i, speed in progress(enumerate(speeds), total=len(speeds), description="bottleneck"):
-        no_room = isinstance(line, BernoulliLine) and speed * (1 + 2 * size) > 1
-        step = -size if no_room else size
-        near, far = (_lines.sped_up(line, i, 1 + k * step).solve() for k in (1, 2))
-        slopes.append(
-            (4 * (near.production_rate - rate) - (far.production_rate - rate)) / (2 * step)
-        )
-    return np.array(slopes)
+        return np.zeros(count)
+    return np.array([*map(derivative, progress(range(count), total=count, description="slopes"))])
 
 
 def _simulated_slopes(line: AnyLine) -> tuple[Floats, Floats]:
-    """The same by central differences of simulations, and their 95% half-widths."""
+    """The same by central differences of paired simulations, and their 95% half-widths."""
     count = len(_lines.speeds(line))
-    slopes, doubts = np.zeros(count), np.zeros(count)
-    for i in progress(range(count), total=count, description="bottleneck"):
-        for sign in (1, -1):
-            run = _lines.simulate_events(
-                _lines.sped_up(line, i, 1 + sign * _SIMULATED_STEP), _EVENTS
-            )
-            assert run.half_width is not None
-            slopes[i] += sign * run.production_rate
-            doubts[i] = np.hypot(doubts[i], run.half_width.production_rate)
-    return slopes / (2 * _SIMULATED_STEP), doubts / (2 * _SIMULATED_STEP)
+    # A Bernoulli line's two runs share their random numbers, so a small step shows clearly.
+    step = _PAIRED_STEP if isinstance(line, BernoulliLine) else _SIMULATED_STEP
+    slopes = []
+    for i in progress(range(count), total=count, description="slopes"):
+        factors = 1 - step, 1 + min(step, _lines.headroom(line, i))
+        slower, faster = (
+            _lines.simulate_events(_lines.sped_up(line, i, factor), _EVENTS) for factor in factors
+        )
+        slopes.append((np.asarray(faster.samples) - slower.samples) / (factors[1] - factors[0]))
+    return np.mean(slopes, axis=1), half_width(np.transpose(slopes))
 
 
-def _notes(performance: Performance, is_rival: np.ndarray, doubts: Floats) -> tuple[str, ...]:
-    notes = []
+def _on_method(performance: Performance, doubts: Floats) -> tuple[str, ...]:
+    if performance.method == "exact":
+        return ()
     if performance.method == "simulation":
-        notes.append(f"The sensitivities are simulated, to within about {doubts.max():.2g}.")
-    elif performance.method != "exact":
-        notes.append(f"The sensitivities are approximate: they come from the {performance.method}.")
+        return (f"The sensitivities are simulated, to within about {doubts.max():.2g}.",)
+    note = f"The sensitivities are approximate: they come from the {performance.method}."
+    if performance.notes:
+        note += " It can share the gain wrongly between machines that are nearly equal bottlenecks."
+    return (note,)
+
+
+def _on_ties(performance: Performance, is_rival: np.ndarray, gains: Floats) -> tuple[str, ...]:
+    rivals = ", ".join(np.array(performance.names)[is_rival])
     if performance.production_rate == 0:
-        notes.append("The line makes nothing, and no faster machine would change that.")
-    elif is_rival.sum() > 1:
-        rivals = ", ".join(np.array(performance.names)[is_rival])
-        notes.append(f"These machines cannot be told apart as the bottleneck: {rivals}.")
-    return tuple(notes)
+        return ("The line makes nothing, and no faster machine would change that.",)
+    if is_rival.sum() == 1:
+        return ()
+    if gains.max() < _NO_GAIN:
+        return (f"No machine gains anything alone. These must improve together: {rivals}.",)
+    return (f"These machines cannot be told apart as the bottleneck: {rivals}.",)

@@ -11,6 +11,7 @@ from lineslib.design import _lines
 from lineslib.design._lines import AnyLine
 from lineslib.design._planner import Planner
 from lineslib.fluid import FluidLine
+from lineslib.performance import Performance
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 _MAX_STEPS = 1_000_000
 _MAX_MACHINES = 50
 _MAX_TOTALS = 1000
+_LONG_FOR_SIMULATION = 1000  # places
+FALLS_SHORT = "By simulation, this plan falls a little short of the target: allow more places."
 _REACHED = 1 - 1e-12  # of a target, so that a rate copied from an earlier result reaches itself
 
 
@@ -61,7 +64,8 @@ def allocate_buffers(
     if total is not None and target is None:
         return _allocation(planner, _spare_steps(planner, "total", total))
     if target is not None and total is None:
-        return _allocation(planner, _least_spare(planner, _checks.number("target", target)))
+        target = _checks.number("target", target)
+        return _allocation(planner, _least_spare(planner, target), target)
     raise ValueError(f"give either total or target, got total={total} and target={target}")
 
 
@@ -139,6 +143,8 @@ def _least_spare(planner: Planner, target: float) -> int:
         spare = _first(best_reaches, spare)
     if spare is None:
         why = "" if target >= ceiling else f", and {_MAX_STEPS:,} steps of buffer fall short"
+        if why and isinstance(planner.line, FluidLine):
+            why += "; try a larger step"
         raise ValueError(
             f"target {target:.10g} cannot be reached: the ceiling, with endless buffers, is "
             f"{ceiling:.10g}{why}"
@@ -161,20 +167,13 @@ def _first(reaches: Callable[[int], bool], near: int) -> int | None:
     return high
 
 
-def _allocation(planner: Planner, spare: int) -> Allocation:
+def _allocation(planner: Planner, spare: int, target: float = 0.0) -> Allocation:
     split = planner.best(spare)
     line, result = planner.line_with(split), planner.performance(split)
     notes = []
-    if result.method == "simulation":
-        notes.append(
-            f"The rate is approximate: a simulation gives {result._text('production_rate')}."
-        )
-    elif result.method != "exact":
-        check = planner.simulated(split)
-        notes.append(
-            f"The rate is approximate: it comes from the {result.method}. "
-            f"A simulation gives {check._text('production_rate')}."
-        )
+    if result.method != "exact":
+        run = result if result.method == "simulation" else planner.simulated(split)
+        notes += _on_approximate_rate(line, result.method, run, target)
     if not planner.searches_exactly(spare):
         notes.append("Splits were compared by an approximation, so the choice is approximate.")
     approximate = bool(notes)
@@ -191,3 +190,14 @@ def _allocation(planner: Planner, spare: int) -> Allocation:
         notes=tuple(notes),
         line=line,
     )
+
+
+def _on_approximate_rate(line: AnyLine, method: str, run: Performance, target: float) -> list[str]:
+    assert run.half_width is not None
+    source = "a" if method == "simulation" else f"it comes from the {method}. A"
+    notes = [f"The rate is approximate: {source} simulation gives {run._text('production_rate')}."]
+    if run.production_rate + run.half_width.production_rate < target:
+        notes.append(FALLS_SHORT)
+    if sum(line.buffers) > _LONG_FOR_SIMULATION and not isinstance(line, FluidLine):
+        notes.append("The simulation is short for buffers this large, so it tends to read low.")
+    return notes

@@ -6,6 +6,7 @@ from typing import Any
 
 from lineslib._line import Line
 from lineslib.bernoulli import BernoulliLine
+from lineslib.bernoulli._line import AUTO_STATES
 from lineslib.exponential import ExponentialLine
 from lineslib.fluid import FluidLine, Stage
 from lineslib.machine import Machine
@@ -14,6 +15,8 @@ from lineslib.performance import Performance
 AnyLine = BernoulliLine | ExponentialLine | FluidLine
 _LONG_BUFFER = 200_000
 _SLOTS = 300_000
+_REPLICATIONS = 10
+_EVENT_SPEED: dict[type, float] = {BernoulliLine: 4, FluidLine: 0.4}
 _BURST = 4.0  # times the mean speed; from 4 to 16 it hardly changes the buffers chosen
 
 
@@ -30,13 +33,20 @@ def speeds(line: AnyLine) -> list[float]:
     """What an improvement raises: each machine's p, or its speed; a stage's top speed."""
     if isinstance(line, BernoulliLine):
         return list(line.p)
-    return [max(m.rates) if isinstance(m, Stage) else m.rate for m in line.machines]
+    return [max(m.rates) if isinstance(m, Stage) else m.rate * m.batch for m in line.machines]
+
+
+def headroom(line: AnyLine, position: int) -> float:
+    """The share by which one of the `speeds` can rise."""
+    return 1 / line.p[position] - 1 if isinstance(line, BernoulliLine) else math.inf
 
 
 def sped_up(line: AnyLine, position: int, factor: float) -> AnyLine:
     """The line with one of its `speeds` multiplied."""
     if isinstance(line, BernoulliLine):
-        return line.replace(p=[p * factor if i == position else p for i, p in enumerate(line.p)])
+        return line.replace(
+            p=[min(1, p * factor) if i == position else p for i, p in enumerate(line.p)]
+        )
     machines = list(line.machines)
     member = machines[position]
     if isinstance(member, Stage):
@@ -87,12 +97,13 @@ def exact_cost(line: AnyLine) -> float:
 
 
 def needs_simulation(line: AnyLine, seconds: float) -> bool:
-    """Whether `line.solve()` would refuse, or take much longer than `seconds`."""
+    """Whether `line.solve()` would refuse, mislead a design, or take far more than `seconds`."""
+    if isinstance(line, BernoulliLine):
+        # Aggregation reads high, and hardly sees a second bottleneck.
+        return len(line.p) > 2 and line.state_count > AUTO_STATES
     if isinstance(line, ExponentialLine):
         return exact_cost(line) > seconds
-    if isinstance(line, FluidLine) and len(line.machines) > 2:
-        return not line._decomposes()
-    return False
+    return len(line.machines) > 2 and not line._decomposes()
 
 
 def rough_rate(line: AnyLine) -> float:
@@ -123,9 +134,9 @@ def _as_fluid(line: ExponentialLine) -> FluidLine:
     return FluidLine(machines, [max(size, 0) for size in slack])
 
 
-def simulate_events(line: Line, events: float, replications: int = 10) -> Performance:
-    """A seeded simulation of about this many events in all."""
-    horizon = math.ceil(events / replications) / (line._event_rate() or 1.0)
+def simulate_events(line: Line, events: float, seed: int = 0) -> Performance:
+    """A seeded simulation that takes about as long as this many events of an exponential line."""
+    horizon = events * _EVENT_SPEED.get(type(line), 1) / _REPLICATIONS / (line._event_rate() or 1.0)
     if isinstance(line, BernoulliLine):
         horizon = math.ceil(horizon)
-    return line.simulate(horizon, replications, seed=0)
+    return line.simulate(horizon, _REPLICATIONS, seed=seed)

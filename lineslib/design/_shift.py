@@ -12,6 +12,7 @@ from lineslib.design import _lines
 from lineslib.design._lines import AnyLine
 
 _MOST_WARMUP_EVENTS = 1e5
+_MOST_EVENTS_A_SHIFT = 1e8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,7 +63,12 @@ def shift_output(
     line = _lines.checked(line)
     duration = _checks.number("duration", duration, positive=True)
     if isinstance(line, BernoulliLine):
-        _checks.whole("duration, in slots,", duration)
+        _checks.whole("duration, in slots,", duration, at_least=1)
+    if duration * line._event_rate() > _MOST_EVENTS_A_SHIFT:
+        raise ValueError(
+            f"duration must be at most {_MOST_EVENTS_A_SHIFT / line._event_rate():.3g} for this "
+            f"line, got {duration:g}"
+        )
     if warmup is None:
         warmup = _settling_time(line, duration)
     rates = line.simulate(duration, replications, warmup=warmup, seed=seed).samples

@@ -1,6 +1,7 @@
 """The sections of the report, in words for someone who runs the line."""
 
 import os
+import re
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from lineslib._environment import EXHIBITS_FORMAT, save_exhibit
 from lineslib._units import SECONDS, WORDS
 from lineslib.bernoulli import BernoulliLine
 from lineslib.design import _lines
-from lineslib.design._buffers import Allocation
+from lineslib.design._buffers import FALLS_SHORT, Allocation
 from lineslib.exponential import ExponentialLine
 from lineslib.fluid import FluidLine
 from lineslib.performance import Performance
@@ -32,7 +33,8 @@ _MODELS = {
     BernoulliLine: "All machines share one cycle, and each misses a cycle at random (the Bernoulli "
     "model).",
 }
-_METHODS = {"exact": "exact calculation", "simulation": "a shorter simulation"}
+_FEW_PARTS = 5
+_METHODS = {"exact": "exact calculation", "simulation": "simulation"}
 
 
 class Report:
@@ -60,14 +62,19 @@ class Report:
                 ),
             ]
         )
-        _page.cautions(study.warnings)
+        _page.cautions(map(self._with_names, study.warnings))
+        if self._now.production_rate > 0 and study.shift.mean < _FEW_PARTS:
+            _page.cautions([f"That shift is very short. Its length is given in {self._unit}s."])
 
     def show_line(self) -> None:
         """The line as it was read."""
         study = self._study
+        pace = (
+            "" if isinstance(study.line, BernoulliLine) else f"cycles per {self._unit} and their "
+        )
         _page.paragraph(
-            f"This is the line in {study.source}. Boxes are machines, with their cycles per "
-            f"{self._unit} and their share of time up. Circles are buffers, with their places.",
+            f"This is the line in {study.source}. Boxes are machines, with their {pace}share of "
+            "time up. Circles are buffers, with their places.",
             _MODELS[type(study.line)],
         )
         self._picture("line", plotting.draw_line(study.line, highlight=study.bottleneck.machine))
@@ -84,19 +91,19 @@ class Report:
                         f"Wait in the buffers, {self._unit}s",
                     ],
                     _METHODS.get(now.method, f"approximation ({now.method})"): _headline(now),
-                    "simulation, as a check": _headline(study.simulation),
+                    "a separate simulation, as a check": _headline(study.simulation),
                 }
             )
         )
         loss = max(0, 1 - now.production_rate / study.ceiling)
         slowest = now.names[int(np.argmin(_lines.isolated_rates(study.line)))]
         _page.paragraph(
-            _agreement(now.production_rate, study.simulation),
+            _agreement(now, study.simulation),
             f"With endless buffers the line would keep pace with {slowest}, at "
             f"{self._rate(study.ceiling)}. It loses {loss:.1%} of that because machines wait for "
             "one another.",
         )
-        _page.cautions(now.notes)
+        _page.cautions(note for note in now.notes if note not in study.warnings)
 
     def show_time(self) -> None:
         """Working, down, starved and blocked."""
@@ -150,12 +157,17 @@ class Report:
         ax.legend(loc="lower right", frameon=False)
         self._picture("buffers", ax)
         if plan := study.plan or study.same_total:
-            _page.cautions(plan.notes)
+            _page.cautions(note for note in plan.notes if note != FALLS_SHORT)
 
     def show_shift(self) -> None:
         """The spread of a shift's output, and the chance of meeting the demand."""
         study, shift = self._study, self._study.shift
-        source = "95% of an average shift" if study.target_is_ours else "the target over one shift"
+        if self._now.production_rate == 0:
+            _page.paragraph("A jammed line makes nothing in a shift.")
+            return
+        source = (
+            "a little under the average" if study.target_is_ours else "the target over one shift"
+        )
         planned = study.planned_shift and study.planned_shift.chance_of(study.demand)
         _page.paragraph(
             f"Of {len(shift.outputs):,} simulated shifts of {self._span(shift.duration)}, "
@@ -190,6 +202,8 @@ class Report:
         if self._now.production_rate == 0:
             return "The line jams for good: its buffers are too small for its batches."
         gain = found.gains[found.machine]
+        if gain < 0.005:
+            return " ".join([f"Improving {found.name} alone gains little.", *found.notes[-1:]])
         return f"Improve {found.name} first: 1% better there gives the line {gain:.2f}% more."
 
     def _plan_sentence(self) -> str:
@@ -199,15 +213,21 @@ class Report:
         target = self._rate(study.target)
         if study.plan is not None:
             today = amount(sum(study.line.buffers))
-            return (
-                f"To make {target} takes {amount(study.plan.total)} places in all; it has {today}."
-            )
+            doubt = f" {FALLS_SHORT}" * (FALLS_SHORT in study.plan.notes)
+            total = "about " * study.plan.approximate + amount(study.plan.total)
+            return f"To make {target} takes {total} places in all; it has {today}.{doubt}"
         if study.target >= study.ceiling:
             return (
                 f"No buffers can reach {target}: the ceiling is {self._rate(study.ceiling)}. "
                 "Beyond that, a machine must improve."
             )
         return f"There is no plan: {study.refusal}."
+
+    def _with_names(self, message: str) -> str:
+        def named(place: re.Match[str]) -> str:
+            return f"the buffer after {self._now.names[int(place[1])]}"
+
+        return re.sub(r"buffers\[(\d+)\]", named, message)
 
     def _rate(self, rate: float) -> str:
         text, unit = f"{amount(rate)} parts per {self._unit}", self._study.line.time_unit
@@ -234,10 +254,13 @@ def _headline(result: Performance) -> list[str]:
     return [rate, amount(result.buffer_levels.sum()), wait]
 
 
-def _agreement(rate: float, simulation: Performance) -> str:
-    assert simulation.half_width is not None
+def _agreement(result: Performance, simulation: Performance) -> str:
+    rate = result.production_rate
+    margin = np.hypot.reduce(
+        [r.half_width.production_rate for r in (result, simulation) if r.half_width]
+    )
     gap = rate - simulation.production_rate
-    if abs(gap) <= simulation.half_width.production_rate + 1e-9 * rate:
+    if abs(gap) <= margin + 1e-9 * rate:
         return "The two rates agree within the simulation's margin of error."
     direction = "above" if gap > 0 else "below"
     size = abs(gap) / (simulation.production_rate or rate)

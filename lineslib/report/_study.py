@@ -91,7 +91,7 @@ def study(
             source=Path(file).name,
             line=line,
             bottleneck=found,
-            simulation=_lines.simulate_events(line, _CHECK_EVENTS),
+            simulation=_lines.simulate_events(line, _CHECK_EVENTS, seed=1),
             ceiling=ceiling,
             target=goal,
             target_is_ours=target is None,

@@ -58,8 +58,7 @@ def _defaults(path: Path) -> dict[str, ast.expr | None]:
 
 def _value(name: str, text: str, default: ast.expr | None) -> Any:
     if isinstance(default, ast.Constant) and isinstance(default.value, str):
-        # A notebook runs in its own folder, but a user's path starts where the user stands.
-        return str(Path(text).expanduser().absolute()) if name == "file" else text
+        return _existing_file(text) if name == "file" else text
     try:
         return ast.literal_eval(text)  # first, because YAML reads 1e-3 as text
     except (ValueError, SyntaxError):
@@ -70,6 +69,14 @@ def _value(name: str, text: str, default: ast.expr | None) -> Any:
                 f"cannot read {text!r} as the value of {name}; write a number, a word, or a list "
                 "such as '[1, 2]'"
             ) from None
+
+
+def _existing_file(text: str) -> str:
+    """A notebook runs in its own folder, but a user's path starts where the user stands."""
+    path = Path(text).expanduser().absolute()
+    if not path.is_file():
+        raise ValueError(f"there is no file {path}")
+    return str(path)
 
 
 def _unknown(kind: str, name: str, known: Iterable[str]) -> str:

@@ -1,6 +1,7 @@
 """A table under its header: the rows of each machine, and their values in one unit."""
 
 import unicodedata
+import warnings
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NoReturn
@@ -11,6 +12,7 @@ from lineslib.spreadsheet._numbers import decimal_mark, number_in
 from lineslib.spreadsheet._table import Row, Table, text_of
 
 MAX_MACHINES, MAX_MODES, MAX_NAME = 1000, 20, 200
+_SUMMARIES = ("total", "totals", "sum", "average", "mean")
 _BLANK = ("", "-", "–", "—")
 
 
@@ -49,6 +51,10 @@ class Sheet:
                     f"{name!r} and {first!r} differ only in case; spell them alike or rename one"
                 )
                 self.refuse(row, self._name, cause)
+            if name.casefold().strip(" :") in _SUMMARIES:
+                self.refuse(row, self._name, f"{name!r} looks like a summary; remove or rename it")
+            if name in machines:
+                self._warn_if_second_machine(machines[name][-1], row)
             machines.setdefault(name, []).append(row)
             if len(machines) > MAX_MACHINES or len(machines[name]) > MAX_MODES:
                 cause = (
@@ -101,6 +107,17 @@ class Sheet:
     def refuse(self, row: Row, column: Column | None, cause: str) -> NoReturn:
         """Raise an error that points at a cell; by default at the row's name."""
         raise ValueError(f"{(column or self._name).at(row.number)}: {cause}") from None
+
+    def _warn_if_second_machine(self, earlier: Row, row: Row) -> None:
+        """A repeated name is a failure mode, but some repeats look more like a twin."""
+        cells, before = ([text_of(_cell(r, c)) for c in self.columns] for r in (row, earlier))
+        is_apart = any(earlier.number < other.number < row.number for other in self._rows)
+        if len(cells) > 3 and (cells == before or (is_apart and cells[0] == before[0] != "")):
+            warnings.warn(
+                f"Row {row.number} repeats the name in row {earlier.number}, so it was read as "
+                "another failure mode of that machine. A second machine needs its own name.",
+                stacklevel=5,
+            )
 
     def _common_unit(self, header_number: int) -> str | None:
         """The unit of the first timed column. A unit on only some leaves the others in doubt."""

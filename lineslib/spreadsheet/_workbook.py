@@ -1,6 +1,7 @@
 """Excel workbooks."""
 
 import io
+import math
 import re
 import warnings
 import zipfile
@@ -72,6 +73,11 @@ def _value(result: Any, source: Any) -> Any:
     # A formula whose result is an empty text is marked as text; one never calculated is not.
     if result.value is None and source.data_type == "f" and result.data_type != "str":
         return Uncalculated(source.value)
+    if isinstance(result.value, float) and math.isfinite(result.value):
+        if "%" in result.number_format:
+            return f"{100 * result.value:.14e}%"
+        if math.isclose(result.value, round(result.value), rel_tol=1e-14):  # a formula's rounding
+            return round(result.value)
     return result.value
 
 

@@ -27,6 +27,27 @@ def test_the_bottleneck_need_not_be_the_worst_machine():
     assert bottleneck(BernoulliLine([0.79, 0.8, 0.8, 0.8, 0.8], [2] * 4)).machine == 2
 
 
+def test_a_large_batch_does_not_inflate_a_sensitivity():
+    oven, grinder = Machine.from_times(30, 1000, 10, batch=50), Machine.from_times(1, 1000, 10)
+    assert bottleneck(ExponentialLine([oven, grinder], [100])).machine == 1
+
+
+def test_machines_that_must_improve_together():
+    found = bottleneck(FluidLine([Machine(2), Machine(1), Machine(1)], [5, 5]))
+    assert found.machine == 1
+    assert "together: M2, M3" in found.notes[-1]
+
+
+def test_both_of_two_distant_bottlenecks_show_in_a_long_bernoulli_line():
+    found = bottleneck(BernoulliLine([0.8, 0.95, 0.95, 0.95, 0.95, 0.801, 1], [10] * 6))
+    assert found.gains[[0, 5]] == pytest.approx(0.45, abs=0.2)
+
+
+def test_the_decomposition_promises_no_more_than_the_improvement():
+    machines = [Machine.from_times(cycle, 100, 10) for cycle in (1, 0.5, 0.5, 0.999)]
+    assert bottleneck(FluidLine(machines, [200] * 3)).gains.max() <= 1.001
+
+
 def test_a_tie_is_told():
     found = bottleneck(BernoulliLine([0.8, 0.9, 0.8], [3, 3]))
     assert found.machine == 0

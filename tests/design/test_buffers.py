@@ -80,6 +80,17 @@ def test_ten_machines_beat_an_even_split_and_say_that_they_are_approximate(kind)
     assert planned.production_rate > even.production_rate + even.half_width.production_rate
 
 
+def test_a_plan_beyond_the_exact_search_really_reaches_its_target():
+    line = BernoulliLine([0.9, 0.85, 0.92, 0.88, 0.9, 0.86, 0.93, 0.87, 0.9, 0.89], [3] * 9)
+    plan = allocate_buffers(line, target=0.805)
+    assert plan.line.solve("exact").production_rate > 0.805 - 5e-4
+
+
+def test_a_plan_that_simulation_contradicts_says_so():
+    line = FluidLine([Machine.from_times(cycle, 100, 10) for cycle in (1, 0.7, 0.7, 1)], [0] * 3)
+    assert any("short of the target" in note for note in allocate_buffers(line, target=0.905).notes)
+
+
 def test_a_fluid_can_be_split_in_fractions():
     line = FluidLine([Machine(1, 0.1, 1)] * 3, [0, 0])
     assert allocate_buffers(line, total=1.5, step=0.25).buffers == (0.75, 0.75)

@@ -52,6 +52,7 @@ def test_a_rerun_changes_nothing_and_stale_exhibits_go(checkout):
 def test_parameters_never_touch_committed_files(checkout, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     before = files(checkout / "notebooks")
+    (tmp_path / "1.csv").touch()
     assert (
         main(["-p", "rates", "[1e-3, 2]", "tiny", "-p", "size", "-7", "-p", "file", "1.csv"]) == 0
     )
@@ -86,6 +87,7 @@ def test_failures_name_notebook_cell_and_cause_and_change_nothing(checkout, caps
     [
         (["tinny"], ["no notebook 'tinny'", "Did you mean tiny?"]),
         (["tiny", "-p", "sise", "3"], ["no parameter 'sise'", "size", "rates", "file"]),
+        (["-p", "file", "lost.csv"], ["no file", "lost.csv"]),
         (["-p", "rates", "[1,"], ["cannot read '[1,'"]),
         (["-p", "size", "3", "--out", "figures"], ["holds committed files"]),
         (["--out", "notebooks/papers/tiny.ipynb/x"], ["--out"]),

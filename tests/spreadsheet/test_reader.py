@@ -146,6 +146,7 @@ def test_percentages(read, text):
         ("0.5,,,", "0.5,,,7", "row 5, column E.*last machine"),
         ("Mill,,", "Mill,2,", "row 4, column B.*differs from row 3"),
         ("Mill,,", "MILL,,", "row 4, column A.*only in case"),
+        ("0.5,,,", "0.5,,,0\nTotal,2.55,,,", "row 6, column A.*summary"),
         ("Mill,,", ",,", "row 4, column A.*name"),
         ("2400,90", ",", "row 4, column C.*failure mode"),
         ("Mill,1.25", '"Mill,1.25', "row 3: a quotation mark"),
@@ -181,6 +182,21 @@ def test_the_model_must_suit_the_sheet(read):
         read_line(NOTEBOOKS / "examples" / "assembly.tsv")
     with pytest.raises(ValueError, match=r"row 2, column E.*whole number"):
         read(CLEAN.replace(",10\n", ",2.5\n"), "exponential")
+
+
+def test_a_repeat_that_looks_like_a_second_machine_gets_a_warning(read):
+    with pytest.warns(UserWarning, match="Row 5 repeats the name in row 2"):
+        read(CLEAN.replace("Wash", "Säge,0.8,1200,12.5,10\nWash"))
+
+
+def test_workbook_percentages_and_rounding_left_by_formulas(tmp_path):
+    book = book_of(
+        [["machine", "p (%)", "buffer"], ["A", "0.85", "5.000000000000001"], ["B", "90"]]
+    )
+    book.active["B2"].number_format = "0%"
+    assert read_line(saved(book, tmp_path), "bernoulli") == BernoulliLine(
+        [0.85, 0.9], [5], names=["A", "B"]
+    )
 
 
 def test_a_stray_byte_in_utf_8_gets_a_warning(read):
