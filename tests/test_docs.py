@@ -35,7 +35,9 @@ def test_examples_run(name, monkeypatch):
     plt.close("all")
 
 
-def test_commands_name_real_notebooks_and_parameters():
+def test_commands_name_real_notebooks_and_parameters(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "my-line.xlsx").touch()
     text = "\n".join(map(text_of, [*PAGES.values(), *_catalogue.select(["all"])]))
     commands = re.findall(
         r"(?:^|`)(?:\./reproduce\.sh|python -m lineslib\.reproduce)([^`\n]*)", text, re.M

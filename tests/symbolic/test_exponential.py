@@ -43,7 +43,7 @@ def test_sympy_solves_them_as_they_are():
 
 def test_they_are_typeset_and_long_lists_are_cut():
     equations = balance_equations(ExponentialLine([Machine(1, 1, 1)] * 2, [20]))
-    assert r"\mu_{2} P{\left(1,0,1 \right)}" in equations[:2]._repr_latex_()
+    assert r"&= \mu_{2} P{(1,0,1 )}" in equations[:2]._repr_latex_()
     assert "and 20 more" in equations._repr_latex_()
     assert equations.of((0, 0, 1)) == equations[1]
 
