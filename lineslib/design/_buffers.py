@@ -85,10 +85,11 @@ def buffer_curve(line: AnyLine, totals: Iterable[float], *, step: float = 1) -> 
     ceiling = _lines.ceiling(line)
     rows = []
     for spare in progress(spares, total=len(spares), description="totals"):
-        plan = _allocation(planner, spare)
-        row = {"total": plan.total, "production_rate": plan.production_rate, "ceiling": ceiling}
-        sizes = {f"buffer_{i}": size for i, size in enumerate(plan.buffers, start=1)}
-        rows.append(row | {"approximate": plan.approximate} | sizes)
+        split = planner.best(spare)
+        buffers, rate = planner.line_with(split).buffers, planner.performance(split).production_rate
+        row = {"total": sum(buffers), "production_rate": rate, "ceiling": ceiling}
+        sizes = {f"buffer_{i}": size for i, size in enumerate(buffers, start=1)}
+        rows.append(row | {"approximate": not planner.searches_exactly(spare)} | sizes)
     return pd.DataFrame(rows)
 
 
@@ -174,9 +175,9 @@ def _allocation(planner: Planner, spare: int, target: float = 0.0) -> Allocation
     if result.method != "exact":
         run = result if result.method == "simulation" else planner.simulated(split)
         notes += _on_approximate_rate(line, result.method, run, target)
-    if not planner.searches_exactly(spare):
+    approximate = not planner.searches_exactly(spare)
+    if approximate:
         notes.append("Splits were compared by an approximation, so the choice is approximate.")
-    approximate = bool(notes)
     if not planner.tries_all(spare):
         notes.append(
             "There are too many splits to try all; this one is the best of a local search."

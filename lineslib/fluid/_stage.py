@@ -54,8 +54,7 @@ class Stage(Sketched):
     ) -> None:
         rows = _checked_generator(generator)
         speeds = _one_per_state("rates", rates, len(rows))
-        if name is not None and not isinstance(name, str):
-            raise TypeError(f"name must be text or None, got {name!r}")
+        name = _checks.text_or_none("name", name)
         vars(self).update(
             generator=rows,
             rates=tuple(_checks.number(f"rates[{i}]", speed) for i, speed in enumerate(speeds)),
