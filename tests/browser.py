@@ -78,7 +78,10 @@ def browser_page(width=1300, height=900):
 def open_notebook(page, title):
     """The notebook with this title, once its kernel is ready."""
     notebook = page.locator(".jp-NotebookPanel", has=page.locator("h1", has_text=title))
-    expect(notebook.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]")).to_be_attached()
+    # The toolbar's indicator reads idle before there is a kernel, and cells run then are dropped.
+    # The status bar tells the truth, but of this notebook only once its kernel has a name.
+    expect(notebook.locator(".jp-Toolbar-kernelName")).to_contain_text("Python")
+    expect(page.locator("#jp-main-statusbar")).to_contain_text("| Idle")
     return notebook
 
 

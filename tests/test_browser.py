@@ -51,6 +51,7 @@ def test_start_here_runs_and_leads_to_a_lesson_whose_slider_redraws(server):
         expect(lesson.locator(".jp-OutputArea mjx-container mjx-mtable").first).to_be_attached()
         expect(lesson.get_by_text("Exercise 2.5 is not answered yet")).to_be_attached()
 
+        expect(lesson.locator(".widget-interact img")).to_have_count(2)  # widgets draw late
         sliders = lesson.locator(".widget-interact").last
         before = sliders.locator("img").get_attribute("src")
         sliders.locator(".noUi-handle").first.drag_to(sliders.locator(".widget-label").first)
