@@ -23,14 +23,12 @@ from scipy.special import expit, exprel, log_expit
 from lineslib._types import Floats
 from lineslib.bernoulli._passes import settle
 from lineslib.bernoulli._perfect import leading_perfect, notes_on_start
-from lineslib.errors import ConvergenceError
 from lineslib.performance import Performance
 
 _MAX_NEWTON_STEPS = 25
 _MAX_STAGES = 40
 _LEAST_STRIDE = 0.01
 _WORST_CONDITION = 1e9
-_TIED_SPREAD = 1e-4  # between the rates of the two-machine lines
 _TIED = (
     "Sections of this line may be equal bottlenecks. The levels between them, and the split of "
     "blocking and starvation there, are unreliable: check with simulate."
@@ -61,8 +59,9 @@ def solve_aggregation(
         inner, after = slice(first, last), slice(first + 1, last + 1)
         core = up[first : last + 1], sizes[inner]
         if (dipoles := _by_newton(*core)) is None:
-            dipoles, notes = _by_passes(*core), (_TIED,)
-        rate = up[last] * expit(-dipoles.odds_starved[-1])
+            (rate, dipoles), notes = _by_passes(*core), (_TIED,)
+        else:
+            rate = up[last] * expit(-dipoles.odds_starved[-1])
         blocking[inner] = up[inner] * expit(dipoles.odds_blocked)
         starvation[after] = up[after] * expit(dipoles.odds_starved)
         levels[inner] = expit(-dipoles.odds_starved) * _mean_if_occupied(dipoles, sizes[inner])
@@ -82,14 +81,11 @@ def solve_aggregation(
     )
 
 
-def _by_passes(p: Floats, sizes: Floats) -> _Dipoles:
+def _by_passes(p: Floats, sizes: Floats) -> tuple[float, _Dipoles]:
+    rate, *losses = settle(p, sizes)
     with np.errstate(divide="ignore"):
-        log_s, log_t = np.log(settle(p, sizes))
-    dipoles = _dipoles_of(log_s, log_t, p, sizes)
-    rates = p[1:] * np.exp(-np.exp(log_t[1:])) * expit(-dipoles.odds_starved)
-    if not np.ptp(rates) < _TIED_SPREAD * rates.min():
-        raise ConvergenceError("the aggregation did not converge on this line; use simulate")
-    return dipoles
+        log_s, log_t = np.log(losses)
+    return rate, _dipoles_of(log_s, log_t, p, sizes)
 
 
 def _by_newton(p: Floats, sizes: Floats) -> _Dipoles | None:

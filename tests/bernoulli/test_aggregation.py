@@ -76,3 +76,21 @@ def test_sections_that_tie_as_bottlenecks_settle_with_a_caution(p, buffers):
     assert forward.production_rate == pytest.approx(rate, rel=1e-5)
     assert_allclose(backward.blocking[::-1], forward.starvation, atol=1e-9)
     assert "equal bottlenecks" in forward.notes[0]
+
+
+def test_the_worst_of_many_nearly_tied_sections_sets_the_rate():
+    # With buffers this long, sections between fast machines do not feel one another.
+    fast = [0.9] * 12
+    p = [0.5] * 2 + fast + [0.5] * 3 + fast + [0.5] * 5 + fast * 4 + [0.5] * 5 + fast + [0.5] * 2
+    result = BernoulliLine(p, [1000] * (len(p) - 1)).solve("aggregation")
+    alone = BernoulliLine([0.5] * 5, [1000] * 4).solve("aggregation").production_rate
+    assert result.production_rate == pytest.approx(alone, rel=1e-12)
+    assert_allclose((p - result.blocking) * (p - result.starvation) / p, alone, rtol=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_hundred_machines_with_many_ties_conserve_flow_at_each(seed):
+    p = np.random.default_rng(seed).choice([0.7, 0.8, 0.9, 0.95], 100)
+    result = BernoulliLine(p, [1000] * 99).solve("aggregation")
+    flows = (p - result.blocking) * (p - result.starvation) / p
+    assert_allclose(flows, result.production_rate, rtol=1e-9)
