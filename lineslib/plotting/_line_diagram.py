@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Sequence
+from itertools import pairwise, starmap
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -69,7 +70,10 @@ def _draw(
     math_text: bool = False,
     ax: Axes | None = None,
 ) -> Axes:
-    names, details, buffers = _shortened(sketch)
+    runs = _shown(len(sketch.names), highlight)
+    names = ["..." if len(run) > 1 else sketch.names[run[0]] for run in runs]
+    details = [f"{len(run)} more" if len(run) > 1 else sketch.details[run[0]] for run in runs]
+    buffers = [sketch.buffers[run[-1]] for run in runs if run[-1] < len(sketch.buffers)]
     rows = math.ceil(len(names) / _PER_ROW)
     per_row = math.ceil(len(names) / rows)
     below = _HALF_HEIGHT + 0.12 + _TEXT_ROW * max(len(text.splitlines()) for text in details)
@@ -84,7 +88,7 @@ def _draw(
         _arrow(ax, x - _PITCH / 2 + _RADIUS - 0.1 * (i == 0), x - _HALF_WIDTH, y)
         _arrow(ax, x + _HALF_WIDTH, x + _PITCH / 2 - _RADIUS + 0.1 * (i == len(buffers)), y)
         if name != "...":
-            _box(ax, x, y, stressed=i == highlight)
+            _box(ax, x, y, stressed=runs[i][0] == highlight)
         ax.text(x, y, name if math_text else wrapped(name), va="center", fontsize=name_size, **text)
         ax.text(x, y - _HALF_HEIGHT - 0.08, details[i], **note)
         if i < len(buffers):
@@ -98,22 +102,17 @@ def _draw(
             )
             ax.text(x, y, buffers[i], va="center", fontsize=size, **text)
             if buffer_notes:
-                ax.text(x, y - _HALF_HEIGHT - 0.08, buffer_notes[i], **note)
+                ax.text(x, y - _HALF_HEIGHT - 0.08, buffer_notes[runs[i][-1]], **note)
             if (i + 1) % per_row == 0:
                 _arrow(ax, x + _RADIUS, x + _RADIUS + 0.25, y)
     return ax
 
 
-def _shortened(sketch: Sketch) -> Sketch:
-    if len(sketch.names) <= _MOST_DRAWN:
-        return sketch
-    names, details, buffers = sketch
-    head = _MOST_DRAWN - 2
-    return Sketch(
-        (*names[:head], "...", names[-1]),
-        (*details[:head], f"{len(names) - head - 1} more", details[-1]),
-        (*buffers[:head], buffers[-1]),
-    )
+def _shown(count: int, highlight: int | None) -> list[range]:
+    """The machines behind each box. A long line hides runs of them, but never the stressed one."""
+    alone = range(count) if count <= _MOST_DRAWN else [*range(_MOST_DRAWN - 2), count - 1]
+    cuts = {cut for i in range(count) if i in alone or i == highlight for cut in (i, i + 1)}
+    return list(starmap(range, pairwise(sorted(cuts))))
 
 
 def _box(ax: Axes, x: float, y: float, *, stressed: bool) -> None:

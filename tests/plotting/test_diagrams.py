@@ -23,6 +23,14 @@ def test_names_stay_text_in_a_drawing():
     assert set(NAMES) <= {text.get_text() for text in ax.texts if not text.get_parse_math()}
 
 
+@pytest.mark.parametrize("highlight", [0, 37, 38, 39, 43, 48, 49])
+def test_a_shortened_line_stresses_the_right_machine(highlight):
+    ax = plotting.draw_line(BernoulliLine([0.9] * 50, range(1, 50)), highlight=highlight)
+    (box,) = (patch for patch in ax.patches if patch.get_linewidth() > 2)
+    inside = [text for text in ax.texts if box.get_bbox().contains(*text.get_position())]
+    assert [text.get_text() for text in inside] == [f"M{highlight + 1}"]
+
+
 def test_a_line_draws_itself_and_leaves_no_figure_or_setting_behind():
     with plt.rc_context({"font.size": 31}):
         png, _ = BernoulliLine([0.9] * 60, [1] * 59)._repr_png_()
