@@ -9,6 +9,7 @@ from lineslib.bernoulli import BernoulliLine
 from lineslib.bernoulli._line import AUTO_STATES
 from lineslib.exponential import ExponentialLine
 from lineslib.fluid import FluidLine, Stage
+from lineslib.fluid._sweeps import Solved
 from lineslib.machine import Machine
 from lineslib.performance import Performance
 
@@ -106,17 +107,17 @@ def needs_simulation(line: AnyLine, seconds: float) -> bool:
     return len(line.machines) > 2 and not line._decomposes()
 
 
-def rough_rate(line: AnyLine) -> float:
-    """A quick, smooth approximation of the rate, good for comparing buffers."""
+def rough_rate(line: AnyLine, solved: Solved | None) -> float:
+    """A quick, smooth approximation of the rate, good for comparing buffers.
+
+    With `solved`, which it extends, it is quicker still but right to fewer digits.
+    """
     if isinstance(line, BernoulliLine):
         # Not the aggregation: a search drifts to the buffers that it overrates. With one seed the
         # machines fail in the same slots whatever the buffers, so differences have little noise.
         return line.simulate(_SLOTS, 1, seed=1).production_rate
-    if isinstance(line, ExponentialLine):
-        line = _as_fluid(line)
-    elif len(line.machines) > 2:
-        line = line.replace(failures="operation")
-    return line.solve().production_rate
+    fluid = _as_fluid(line) if isinstance(line, ExponentialLine) else line
+    return fluid._rough_rate(solved) if len(fluid.machines) > 2 else fluid.solve().production_rate
 
 
 def _as_fluid(line: ExponentialLine) -> FluidLine:

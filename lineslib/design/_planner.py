@@ -1,7 +1,7 @@
 """Finds good buffers for one line, at any total, and remembers what it has solved."""
 
 import math
-from functools import cache
+from functools import cache, partial
 
 from lineslib._progress import progress
 from lineslib.design import _lines, _splits
@@ -9,6 +9,7 @@ from lineslib.design._lines import AnyLine
 from lineslib.design._splits import Split
 from lineslib.errors import ConvergenceError
 from lineslib.exponential import ExponentialLine
+from lineslib.fluid._sweeps import Solved
 from lineslib.performance import Performance
 
 # In the estimated seconds of `_lines.exact_cost`.
@@ -27,7 +28,8 @@ class Planner:
         self.least = _lines.least_buffers(line)
         self.performance = cache(self._performance)
         self._exact_rate = cache(lambda split: self.line_with(split).solve("exact").production_rate)
-        self._rough_rate = cache(self._rough)
+        self._rough_rate = cache(partial(self._rough, None))
+        self._quick_rate = cache(partial(self._rough, {}))
         self._best: dict[int, Split] = {}
 
     def line_with(self, split: Split) -> AnyLine:
@@ -77,7 +79,9 @@ class Planner:
         strides = sorted({4**power for power in range(longest + 1)} | self._batch_strides())[::-1]
         if exact:
             return _splits.climb(score, self.guess(spare), strides, trials=count * count)
-        return _splits.climb(score, self.guess(spare), strides, _ROUGH_TRIALS, _ROUGH_TOLERANCE)
+        return _splits.climb(
+            self._quick_rate, self.guess(spare), strides, _ROUGH_TRIALS, _ROUGH_TOLERANCE
+        )
 
     def _batch_strides(self) -> set[int]:
         """Between batch machines the rate can rise in stairs, which single steps do not climb."""
@@ -91,9 +95,9 @@ class Planner:
     def _exact_cost(self, spare: int) -> float:
         return _lines.exact_cost(self.line_with(_splits.scaled([1] * len(self.least), spare)))
 
-    def _rough(self, split: Split) -> float:
+    def _rough(self, solved: Solved | None, split: Split) -> float:
         try:
-            return _lines.rough_rate(self.line_with(split))
+            return _lines.rough_rate(self.line_with(split), solved)
         except ConvergenceError:
             return 0.0  # One split without a score must not end the search.
 

@@ -15,7 +15,7 @@ from scipy.linalg import eigh_tridiagonal
 from lineslib._types import Floats
 from lineslib.fluid._exact import LEVEL_NEVER_MOVES, solve_exact
 from lineslib.fluid._rules import series_modes
-from lineslib.fluid._sweeps import Flows, sweep_to_agreement
+from lineslib.fluid._sweeps import Flows, Solved, sweep_to_agreement
 from lineslib.machine import Machine
 from lineslib.performance import Performance
 
@@ -30,13 +30,16 @@ _SIMPLE = (
 
 
 def solve_decomposition(
-    machines: Sequence[Machine], buffers: Sequence[float], names: tuple[str, ...]
+    machines: Sequence[Machine],
+    buffers: Sequence[float],
+    names: tuple[str, ...],
+    solved: Solved | None = None,
 ) -> Performance:
     """Approximate the performance of a line whose failures depend on operation."""
     gaps = _real_buffers(machines, buffers)
     groups = [machines[a:b] for a, b in pairwise([0, *(gap + 1 for gap in gaps), len(machines)])]
     joined = [_in_series(group) for group in groups]
-    flows = _flows(joined, [buffers[gap] for gap in gaps])
+    flows = _flows(joined, [buffers[gap] for gap in gaps], solved)
     rate = min(flows.rate, *(machine.isolated_rate for machine in joined))
     levels = np.zeros(len(buffers))
     levels[gaps] = flows.levels
@@ -77,7 +80,7 @@ def _in_series(group: Sequence[Machine]) -> Machine:
     return Machine(speed, [failure for failure, _ in modes], [repair for _, repair in modes])
 
 
-def _flows(machines: list[Machine], buffers: list[float]) -> Flows:
+def _flows(machines: list[Machine], buffers: list[float], solved: Solved | None) -> Flows:
     if len(machines) <= 2:
         pair = [_with_fewer_modes(machine, _MOST_MODES_OF_TWO) for machine in machines]
         exact = solve_exact(pair, buffers, "operation", ())
@@ -89,7 +92,7 @@ def _flows(machines: list[Machine], buffers: list[float]) -> Flows:
     speed = min(machine.rate for machine in machines)
     time = float(np.exp(-np.mean([np.log(r) for machine in machines for _, r in machine.modes])))
     scaled = [_in_units(_with_fewer_modes(m, _MOST_MODES), speed, time) for m in machines]
-    flows = sweep_to_agreement(scaled, [capacity / (speed * time) for capacity in buffers])
+    flows = sweep_to_agreement(scaled, [capacity / (speed * time) for capacity in buffers], solved)
     levels = np.minimum(flows.levels * (speed * time), buffers)
     return flows._replace(rate=flows.rate * speed, levels=levels)
 

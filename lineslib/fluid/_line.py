@@ -11,7 +11,8 @@ from lineslib.fluid import _simulation
 from lineslib.fluid._aggregation import one_mode, solve_aggregation
 from lineslib.fluid._decomposition import solve_decomposition
 from lineslib.fluid._exact import solve_exact
-from lineslib.fluid._stage import Stage, as_machine, checked_member
+from lineslib.fluid._stage import Stage, as_machine, checked_member, like_machine
+from lineslib.fluid._sweeps import Solved
 from lineslib.fluid._two_stage import SAME_SPEED
 from lineslib.machine import Machine
 from lineslib.performance import Performance
@@ -123,6 +124,11 @@ class FluidLine(Line):
         return self.replace(
             machines=[one_mode(m) if isinstance(m, Machine) else m for m in self.machines]
         )
+
+    def _rough_rate(self, solved: Solved | None) -> float:
+        """The decomposition's rate, with failures by operation and a machine for each stage."""
+        machines = [like_machine(member) for member in self.machines]
+        return solve_decomposition(machines, self.buffers, self._labels(), solved).production_rate
 
     def _decomposes(self) -> bool:
         return self.failures == "operation" and all(map(as_machine, self.machines))

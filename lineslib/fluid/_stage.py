@@ -204,6 +204,25 @@ def as_machine(member: Machine | Stage) -> Machine | None:
     return Machine(member.rates[up], failures, repairs, name=member.name)
 
 
+def like_machine(member: Machine | Stage) -> Machine:
+    """The member as a Machine, or else one with its top speed, and mean and variance of output."""
+    if machine := as_machine(member):
+        return machine
+    assert isinstance(member, Stage)
+    states = member._recurrent
+    law, speeds = member._law[states], np.array(member.rates)[states]
+    losses = speeds.max() - speeds
+    mean, mean_loss = member.isolated_rate, float(law @ losses)
+    if mean_loss == 0:
+        return Machine(mean)
+    generator = np.array(member.generator)[np.ix_(states, states)]
+    # The loss to come from each state, beyond the mean. The law's term removes the singularity.
+    excess = np.linalg.solve(np.abs(generator).max() * law - generator, losses - mean_loss)
+    half_variance = law @ ((losses - mean_loss) * excess)
+    switching = mean * mean_loss / half_variance / speeds.max()
+    return Machine(speeds.max(), switching * mean_loss, switching * mean)
+
+
 def checked_member(name: str, member: Any) -> Machine | Stage:
     """Return `member` if a fluid line can hold it."""
     if not isinstance(member, Machine | Stage):

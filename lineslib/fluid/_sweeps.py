@@ -1,5 +1,6 @@
 """The decomposition's iteration: sweep along the buffers until they all carry the same flow."""
 
+import math
 from collections import deque
 from collections.abc import Sequence
 from itertools import cycle
@@ -16,6 +17,7 @@ from lineslib.machine import Machine
 
 # The buffers' flows must agree to the first tolerance; or, once that proves slow, to the second.
 _TOLERANCE, _PATIENCE, _SECOND_TOLERANCE = 1e-9, 40, 1e-6
+_SEARCH_TOLERANCE = 1e-6  # well below the least gain that a search for buffers follows
 _MAX_SWEEPS, _MAX_SIMPLE_SWEEPS = 100, 600
 _MEMORY = 8
 _STALLED = 20  # sweeps without progress, after which the next damping is tried
@@ -37,19 +39,42 @@ class Flows(NamedTuple):
         return Flows(self.rate, levels, self.starvation[::-1], self.blocking[::-1], self.simple)
 
 
-def sweep_to_agreement(machines: Sequence[Machine], buffers: Sequence[float]) -> Flows:
-    """Decompose a line of three or more machines, with no zero buffer."""
+# For each row of machines, the buffers solved so far and the state in which each settled.
+Solved = dict[tuple[Machine, ...], list[tuple[Sequence[float], Floats]]]
+
+
+def sweep_to_agreement(
+    machines: Sequence[Machine], buffers: Sequence[float], solved: Solved | None = None
+) -> Flows:
+    """Decompose a line of three or more machines, with no zero buffer.
+
+    A search passes `solved`. Sweeps then start from the most similar line in it, and stop sooner.
+    """
     # A few lines have two fixed points, so a line and its reverse must be swept the same way.
     ahead = [(m.rate, m.modes) for m in machines], list(buffers)
     if (ahead[0][::-1], ahead[1][::-1]) < ahead:
-        return _iterate(machines[::-1], buffers[::-1]).mirrored(buffers)
-    return _iterate(machines, buffers)
+        return _resume(machines[::-1], buffers[::-1], solved).mirrored(buffers)
+    return _resume(machines, buffers, solved)
 
 
-def _iterate(machines: Sequence[Machine], buffers: Sequence[float]) -> Flows:
+def _resume(machines: Sequence[Machine], buffers: Sequence[float], solved: Solved | None) -> Flows:
+    if solved is None:
+        return _iterate(machines, buffers).flows()
+    earlier = solved.setdefault(tuple(machines), [])
+    line = _Decomposed(machines, buffers, simple=False)
+    _, start = min(
+        earlier, key=lambda old: math.dist(old[0], buffers), default=(buffers, line.start())
+    )
+    if not line.settle(start, _MAX_SWEEPS, _SEARCH_TOLERANCE):
+        line = _iterate(machines, buffers)
+    earlier.append((buffers, line.state))
+    return line.flows()
+
+
+def _iterate(machines: Sequence[Machine], buffers: Sequence[float]) -> "_Decomposed":
     line = _Decomposed(machines, buffers, simple=False)
     if line.settle(line.start(), _MAX_SWEEPS):
-        return line.flows()
+        return line
     # Rates measured in a rare situation can swing wildly. Simple stand-ins have no such rates:
     # their solution is a better start, and failing that, the answer.
     simple = _Decomposed(machines, buffers, simple=True)
@@ -58,7 +83,7 @@ def _iterate(machines: Sequence[Machine], buffers: Sequence[float]) -> Flows:
             f"the decomposition did not converge: after {_MAX_SIMPLE_SWEEPS} sweeps the buffers' "
             f"flows still differ by {simple.span:.1e} of their size; use simulate"
         )
-    return (line if line.settle(simple.state, _MAX_SWEEPS) else simple).flows()
+    return line if line.settle(simple.state, _MAX_SWEEPS) else simple
 
 
 class _Decomposed:
@@ -74,7 +99,7 @@ class _Decomposed:
         """The state in which no machine is blocked."""
         return _state_of([unhindered(modes) for _, modes in self.inner])
 
-    def settle(self, state: Floats, sweeps: int) -> bool:
+    def settle(self, state: Floats, sweeps: int, tolerance: float = _TOLERANCE) -> bool:
         """Sweep from `state`, and say whether the buffers' flows came to agree."""
         accelerator = _Anderson()
         for sweep in range(sweeps):
@@ -82,7 +107,7 @@ class _Decomposed:
             self.rate, self.span = rates.min(), np.ptp(rates) / rates.min()
             if not np.isfinite(self.span + self.state.sum()):
                 return False
-            if self.span < (_TOLERANCE if sweep < _PATIENCE else _SECOND_TOLERANCE):
+            if self.span < (tolerance if sweep < _PATIENCE else _SECOND_TOLERANCE):
                 return True
             state = accelerator.next(state, self.state) if sweep else self.state
         return False

@@ -171,7 +171,10 @@ def _ranks(order: Ints) -> Ints:
 
 @kernel
 def _eliminate(rates: Floats, kept: int) -> None:
-    """Reroute the flow through every state from `kept` on, without a subtraction."""
+    """Reroute the flow through every state from `kept` on, without a subtraction.
+
+    Unlike `markov`'s banded elimination, this skips zeros, and keeps the rates of what remains.
+    """
     targets = np.empty(len(rates), dtype=np.int64)
     for state in range(len(rates) - 1, kept - 1, -1):
         outflow, count = 0.0, 0

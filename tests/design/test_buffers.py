@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from lineslib import BernoulliLine, ExponentialLine, FluidLine, Machine
+from lineslib import BernoulliLine, ExponentialLine, FluidLine, Machine, Stage
 from lineslib.design import _planner, allocate_buffers, buffer_curve
 
 
@@ -89,6 +89,16 @@ def test_a_plan_beyond_the_exact_search_really_reaches_its_target():
 def test_a_plan_that_simulation_contradicts_says_so():
     line = FluidLine([Machine.from_times(cycle, 100, 10) for cycle in (1, 0.7, 0.7, 1)], [0] * 3)
     assert any("short of the target" in note for note in allocate_buffers(line, target=0.905).notes)
+
+
+def test_general_stages_get_the_split_that_simulation_prefers():
+    pair = Stage.parallel([Machine(0.55, 0.02, 0.1)] * 2)
+    line = FluidLine([pair, Stage.erlang(Machine(1, 0.02, 0.1), 3, 3), Machine(2, 0.01, 1)], [0, 0])
+    plan = allocate_buffers(line, total=12)
+    assert (plan.method, plan.approximate) == ("simulation", True)
+    others = [line.replace(buffers=[size, 12 - size]) for size in (3, 6, 9, 12)]
+    planned, *rates = (x.simulate(2e5, seed=1).production_rate for x in (plan.line, *others))
+    assert planned > max(rates) - 1e-3 > rates[1]
 
 
 def test_a_fluid_can_be_split_in_fractions():

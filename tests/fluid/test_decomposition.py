@@ -82,7 +82,7 @@ def test_extreme_lines_converge_balance_and_reverse(seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_the_direction_of_sweeping_does_not_matter_on_typical_lines(seed):
     line = typical_line(seed, 6)
-    ahead, back = (_sweeps._iterate(x.machines, x.buffers) for x in (line, line.reversed()))
+    ahead, back = (_sweeps._iterate(x.machines, x.buffers).flows() for x in (line, line.reversed()))
     assert back.rate == approx(ahead.rate, rel=1e-8)
     assert back.mirrored(line.buffers).levels == approx(ahead.levels, rel=1e-5)
 

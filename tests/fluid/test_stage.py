@@ -7,6 +7,7 @@ from pytest import approx  # noqa: PT013
 
 from lineslib import Machine, Stage
 from lineslib.fluid import _rules
+from lineslib.fluid._stage import like_machine
 
 TWO_MODES = Machine(2, [0.01, 0.03], [0.1, 0.6], name="press")
 
@@ -123,3 +124,20 @@ def test_the_rules_take_symbols():
     assert exits((0, 1), "full") == {(0, 0): s}
     assert exits((1, 0), "empty") == {(0, 0): r}
     assert exits((1, 0), "empty", "time") == {(0, 0): r, (1, 1): q}
+
+
+@pytest.mark.parametrize(
+    ("stage", "rate"),
+    [
+        (Stage.erlang(Machine(2, 0.01, 0.1), 3, 3), 2),
+        (Stage.parallel([Machine(2, 0.01, 0.1)] * 3), 6),
+    ],
+)
+def test_a_stage_with_a_third_of_the_variance_is_like_a_machine_that_switches_thrice(stage, rate):
+    machine = like_machine(stage)
+    assert (machine.rate, *machine.modes[0]) == pytest.approx((rate, 0.03, 0.3), rel=1e-12)
+
+
+def test_a_stage_of_one_speed_is_like_a_reliable_machine():
+    machine = like_machine(Stage([[-1, 1], [2, -2]], [3, 3]))
+    assert (machine.rate, machine.modes) == (pytest.approx(3), ())
