@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from lineslib import _checks
@@ -10,6 +11,7 @@ from lineslib._progress import progress
 from lineslib.design import _lines
 from lineslib.design._lines import AnyLine
 from lineslib.design._planner import Planner
+from lineslib.design._splits import Split, scaled
 from lineslib.fluid import FluidLine
 from lineslib.performance import Performance
 
@@ -75,17 +77,30 @@ def buffer_curve(line: AnyLine, totals: Iterable[float], *, step: float = 1) -> 
     The columns are `total`, `production_rate`, `ceiling` (the rate with endless buffers),
     `approximate`, and `buffer_1`, `buffer_2` and so on.
     """
+    planner = _planner(line, step)
+    return _curve(planner, totals, planner.best)
+
+
+def scaled_curve(line: AnyLine, totals: Iterable[float]) -> "pd.DataFrame":
+    """As `buffer_curve`, but with no search: each total is split as the line's own buffers are."""
+    planner = _planner(line, 1)
+    shape = [size - least for size, least in zip(line.buffers, planner.least, strict=True)]
+    return _curve(planner, totals, partial(scaled, shape)).assign(approximate=True)
+
+
+def _curve(
+    planner: Planner, totals: Iterable[float], split_of: Callable[[int], Split]
+) -> "pd.DataFrame":
     import pandas as pd
 
-    planner = _planner(line, step)
     totals = _checks.sequence("totals", totals)
     if not 0 < len(totals) <= _MAX_TOTALS:
         raise ValueError(f"totals must hold 1 to {_MAX_TOTALS:,} numbers, got {len(totals):,}")
     spares = [_spare_steps(planner, f"totals[{i}]", total) for i, total in enumerate(totals)]
-    ceiling = _lines.ceiling(line)
+    ceiling = _lines.ceiling(planner.line)
     rows = []
     for spare in progress(spares, total=len(spares), description="totals"):
-        split = planner.best(spare)
+        split = split_of(spare)
         buffers, rate = planner.line_with(split).buffers, planner.performance(split).production_rate
         row = {"total": sum(buffers), "production_rate": rate, "ceiling": ceiling}
         sizes = {f"buffer_{i}": size for i, size in enumerate(buffers, start=1)}

@@ -18,6 +18,13 @@ _APPROXIMATION_SECONDS = 0.01
 _SCORES_A_BUFFER = 12  # in a typical climb
 _ROUGH_TRIALS, _ROUGH_TOLERANCE = 4, 2e-5  # A smaller gain is far inside an approximation's error.
 _EVENTS = 4e6
+# A round of probes costs the square of the line's length, so longer lines get fewer rounds.
+_SHORT_LINE = 12  # machines
+
+
+def is_long(line: AnyLine) -> bool:
+    """Whether a search on this line is too costly to repeat freely."""
+    return len(line.buffers) >= _SHORT_LINE
 
 
 class Planner:
@@ -75,13 +82,14 @@ class Planner:
             return _splits.best_of_all(score, splits)
         # A guess from a nearby total is already close, so it needs only short strides.
         distance = min((abs(known - spare) for known in self._best), default=spare)
+        if is_long(self.line) and self._best and distance < count:
+            return self.guess(spare)
         longest = int(math.log(max(1, min(distance, spare) / count / 4), 4))
         strides = sorted({4**power for power in range(longest + 1)} | self._batch_strides())[::-1]
         if exact:
             return _splits.climb(score, self.guess(spare), strides, trials=count * count)
-        return _splits.climb(
-            self._quick_rate, self.guess(spare), strides, _ROUGH_TRIALS, _ROUGH_TOLERANCE
-        )
+        tolerance = _ROUGH_TOLERANCE * max(1, (count + 1) / _SHORT_LINE) ** 4
+        return _splits.climb(self._quick_rate, self.guess(spare), strides, _ROUGH_TRIALS, tolerance)
 
     def _batch_strides(self) -> set[int]:
         """Between batch machines the rate can rise in stairs, which single steps do not climb."""

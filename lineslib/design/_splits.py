@@ -49,12 +49,15 @@ def climb(
     """
     best = start
     for stride in strides:
-        while True:
+        gained = True
+        while gained:
             enough = score(best) * (1 + tolerance)
-            better = (s for s in _candidates(score, best, stride, trials) if score(s) > enough)
-            if (moved := next(better, None)) is None:
-                break
-            best = moved
+            for candidate in _candidates(score, best, stride, trials):
+                if score(candidate) > score(best) * (1 + _ROUNDING):
+                    best = candidate
+                if score(best) > enough:
+                    break
+            gained = score(best) > enough
     return best
 
 
@@ -69,9 +72,12 @@ def _candidates(score: Score, split: Split, stride: int, trials: int) -> Iterato
         [here - score(moved(-u)) if n else np.inf for u, n in zip(units, room, strict=True)]
     )
     moves = _leap(gains, losses, room)
-    while len(moves) > 1:
-        yield moved(sum((units[i] - units[j] for i, j in moves), 0 * room))
+    leaps = []
+    while len(moves) > 1:  # Shares interact, so the whole leap often overshoots.
+        leaps.append(moved(sum((units[i] - units[j] for i, j in moves), 0 * room)))
         moves = moves[: len(moves) // 2]
+    if leaps:
+        yield max(leaps, key=score)
     pairs = [(i, j) for i, j in itertools.permutations(range(len(split)), 2) if room[j]]
     for i, j in sorted(pairs, key=lambda pair: losses[pair[1]] - gains[pair[0]])[:trials]:
         yield moved(units[i] - units[j])

@@ -13,6 +13,7 @@ from lineslib._units import SECONDS, WORDS
 from lineslib.bernoulli import BernoulliLine
 from lineslib.design import _lines
 from lineslib.design._buffers import FALLS_SHORT, Allocation
+from lineslib.design._planner import is_long
 from lineslib.exponential import ExponentialLine
 from lineslib.fluid import FluidLine
 from lineslib.performance import Performance
@@ -152,6 +153,8 @@ class Report:
         }
         _page.table(pd.DataFrame({"places": rows} | cells))
         ax = plotting.plot_buffer_curve(study.curve, target=study.target)
+        if is_long(study.line):
+            ax.lines[0].set_label("in the proportions of the table's last column")
         ax.plot(sum(study.line.buffers), self._now.production_rate, "kD", label="today")
         ax.set_ylabel(f"parts per {self._unit}")
         ax.legend(loc="lower right", frameon=False)

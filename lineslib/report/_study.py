@@ -13,14 +13,16 @@ from lineslib._units import SECONDS
 from lineslib.bernoulli import BernoulliLine
 from lineslib.design import _lines
 from lineslib.design._bottleneck import Bottleneck
-from lineslib.design._buffers import Allocation
+from lineslib.design._buffers import Allocation, scaled_curve
 from lineslib.design._lines import AnyLine
+from lineslib.design._planner import is_long
 from lineslib.design._shift import ShiftOutput
 from lineslib.performance import Performance
 from lineslib.spreadsheet import read_line
 
 _CHECK_EVENTS, _SHIFT_EVENTS = 1e7, 2e8
 _CURVE_POINTS = 7
+_MAX_MACHINES = 100  # The time to find the bottleneck grows with its square.
 _SHIFT_SECONDS, _SHIFT_WITHOUT_UNIT = 8 * 3600, 480
 
 
@@ -79,6 +81,11 @@ def study(
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         line = read_line(file, model, **{key: text for key, text in reading.items() if text})
+        if len(line.buffers) >= _MAX_MACHINES:
+            raise ValueError(
+                f"a report takes at most {_MAX_MACHINES} machines, and {Path(file).name} has "
+                f"{len(line.buffers) + 1}; use read_line and solve"
+            )
         found = design.bottleneck(line)
         rate, ceiling = found.performance.production_rate, _lines.ceiling(line)
         goal = _halfway(rate, ceiling) if target is None else target
@@ -98,9 +105,7 @@ def study(
             same_total=same_total,
             plan=plan,
             refusal=refusal,
-            curve=_curve(line, max(total, plan.total if plan else 0))
-            if plan or same_total
-            else None,
+            curve=_curve(plan or same_total, total),
             shift=shifts,
             demand=demand
             or max(1, round(0.95 * shifts.mean if target is None else goal * duration)),
@@ -125,13 +130,14 @@ def _try_allocation(line: AnyLine, **question: float) -> tuple[Allocation | None
         return None, str(error)
 
 
-def _curve(line: AnyLine, largest: float) -> pd.DataFrame | None:
-    if not line.buffers:
+def _curve(plan: Allocation | None, today: float) -> pd.DataFrame | None:
+    if plan is None or not plan.buffers:
         return None
-    least = sum(_lines.least_buffers(line))
-    spare = min(max(1.5 * largest - least, _CURVE_POINTS), 1e6)
-    spares = np.unique((spare * np.linspace(0, 1, _CURVE_POINTS) ** 1.5).round())
-    return design.buffer_curve(line, least + spares)
+    least = sum(_lines.least_buffers(plan.line))
+    spare = min(max(1.5 * max(today, plan.total) - least, _CURVE_POINTS), 1e6)
+    totals = least + np.unique((spare * np.linspace(0, 1, _CURVE_POINTS) ** 1.5).round())
+    curve = scaled_curve if is_long(plan.line) else design.buffer_curve
+    return curve(plan.line, totals)
 
 
 def _usual_shift(line: AnyLine) -> float:

@@ -63,7 +63,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--format", choices=["pdf", "svg"], help="save figures in this format as well as PNG")
     add("--out", type=Path, metavar="DIR", help="write here (with -p or --format: output/)")
-    add("--timeout", type=_seconds, default=600, metavar="SECONDS", help="for one cell (600)")
+    add("--timeout", type=_seconds, default=1800, metavar="SECONDS", help="for one cell (1800)")
     add("--students", type=Path, metavar="DIR", help="only write copies without solutions here")
     return parser
 

@@ -80,6 +80,13 @@ def test_ten_machines_beat_an_even_split_and_say_that_they_are_approximate(kind)
     assert planned.production_rate > even.production_rate + even.half_width.production_rate
 
 
+def test_a_long_line_meets_its_target_with_fewer_places_than_an_even_split():
+    line = random_line(FluidLine, 13, 2).replace(buffers=[3] * 12)
+    plan = allocate_buffers(line, target=line.solve().production_rate)
+    assert plan.total < 36
+    assert plan.line.solve().production_rate >= line.solve().production_rate
+
+
 def test_a_plan_beyond_the_exact_search_really_reaches_its_target():
     line = BernoulliLine([0.9, 0.85, 0.92, 0.88, 0.9, 0.86, 0.93, 0.87, 0.9, 0.89], [3] * 9)
     plan = allocate_buffers(line, target=0.805)

@@ -4,6 +4,7 @@ import numpy as np
 import openpyxl
 import pytest
 
+from lineslib.design import _planner
 from lineslib.report import Report, study
 from lineslib.reproduce._catalogue import NOTEBOOKS
 from lineslib.reproduce._command import main
@@ -73,3 +74,25 @@ def test_time_adds_up_and_an_unreachable_target_is_explained(name, monkeypatch):
 def test_odd_lines_get_a_report_too(tmp_path, monkeypatch, rows, words):
     (tmp_path / "line.csv").write_text(f"machine,rate,mtbf,mttr,batch,buffer\n{rows}")
     assert words in shown(study(tmp_path / "line.csv"), monkeypatch)
+
+
+def bernoulli_sheet(path, count):
+    rows = (f"M{i},{0.9 + i % 3 / 50},{3 if i < count - 1 else ''}\n" for i in range(count))
+    path.write_text("machine,p,buffer\n" + "".join(rows))
+    return path
+
+
+def test_the_curve_of_a_long_line_scales_its_plan(tmp_path, monkeypatch):
+    monkeypatch.setattr(_planner, "_SHORT_LINE", 3)
+    answers = study(bernoulli_sheet(tmp_path / "line.csv", 4))
+    spare = np.array(answers.plan.buffers) - 1
+    for _, row in answers.curve.iterrows():
+        sizes = row.filter(like="buffer_").to_numpy(int)
+        assert np.abs(sizes - 1 - spare * (row.total - 3) / spare.sum()).max() < 1
+        assert row.production_rate == answers.line.replace(buffers=sizes).solve().production_rate
+    assert "for the target" in shown(answers, monkeypatch)
+
+
+def test_a_line_too_long_for_a_report_is_refused(tmp_path):
+    with pytest.raises(ValueError, match=r"at most 100 machines, and line\.csv has 101"):
+        study(bernoulli_sheet(tmp_path / "line.csv", 101))
