@@ -10,13 +10,17 @@ from lineslib._types import Floats
 from lineslib.bernoulli import BernoulliLine
 from lineslib.design import _lines
 from lineslib.design._lines import AnyLine
+from lineslib.exponential import ExponentialLine
+from lineslib.exponential._coupled import coupled_rates
 from lineslib.performance import Performance
 
 # Relative steps: an approximation stops at a looser tolerance, and a simulation is noisy.
 _EXACT_STEP, _APPROXIMATE_STEP, _PAIRED_STEP, _SIMULATED_STEP = 1e-5, 3e-4, 0.005, 0.04
+_COUPLED_STEP, _RUNS, _TICKS = 0.02, 10, 400_000  # ticks a machine in each run
 _SECONDS = 20.0
 _EVENTS = 4e6
 _TIE, _NO_GAIN = 1e-4, 1e-6
+TIED = "These machines cannot be told apart as the bottleneck"
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +60,8 @@ def bottleneck(line: AnyLine) -> Bottleneck:
     speeds = np.array(_lines.speeds(line))
     if _lines.needs_simulation(line, _SECONDS / (2 * len(speeds) + 1)):
         performance = _lines.simulate_events(line, _EVENTS)
-        slopes, doubts = _simulated_slopes(line)
+        runs = _coupled_slopes(line) if isinstance(line, ExponentialLine) else _paired_slopes(line)
+        slopes, doubts = runs.mean(axis=0), half_width(runs)
     else:
         performance = line.solve()
         slopes, doubts = _solved_slopes(line, performance), np.zeros(len(speeds))
@@ -94,8 +99,8 @@ def _solved_slopes(line: AnyLine, performance: Performance) -> Floats:
     return np.array([*map(derivative, progress(range(count), total=count, description="slopes"))])
 
 
-def _simulated_slopes(line: AnyLine) -> tuple[Floats, Floats]:
-    """The same by central differences of paired simulations, and their 95% half-widths."""
+def _paired_slopes(line: AnyLine) -> Floats:
+    """The same by central differences of simulations with one seed; a row for each replication."""
     count = len(_lines.speeds(line))
     # A Bernoulli line's two runs share their random numbers, so a small step shows clearly.
     step = _PAIRED_STEP if isinstance(line, BernoulliLine) else _SIMULATED_STEP
@@ -106,7 +111,17 @@ def _simulated_slopes(line: AnyLine) -> tuple[Floats, Floats]:
             _lines.simulate_events(_lines.sped_up(line, i, factor), _EVENTS) for factor in factors
         )
         slopes.append((np.asarray(faster.samples) - slower.samples) / (factors[1] - factors[0]))
-    return np.mean(slopes, axis=1), half_width(np.transpose(slopes))
+    return np.transpose(slopes)
+
+
+def _coupled_slopes(line: ExponentialLine) -> Floats:
+    """The same from coupled copies. With a seed alone, two exponential runs drift apart at once."""
+    count = len(line.machines)
+    changes = _COUPLED_STEP * np.eye(count)
+    factors, model = 1 + np.hstack([-changes, changes]), line._model()
+    streams = progress(np.random.default_rng(0).spawn(_RUNS), total=_RUNS, description="slopes")
+    rates = np.array([coupled_rates(model, factors, _TICKS * count, s) for s in streams])
+    return (rates[:, count:] - rates[:, :count]) / (2 * _COUPLED_STEP)
 
 
 def _on_method(performance: Performance, doubts: Floats) -> tuple[str, ...]:
@@ -128,4 +143,4 @@ def _on_ties(performance: Performance, is_rival: np.ndarray, gains: Floats) -> t
         return ()
     if gains.max() < _NO_GAIN:
         return (f"No machine gains anything alone. These must improve together: {rivals}.",)
-    return (f"These machines cannot be told apart as the bottleneck: {rivals}.",)
+    return (f"{TIED}: {rivals}.",)

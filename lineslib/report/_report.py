@@ -12,6 +12,7 @@ from lineslib._environment import EXHIBITS_FORMAT, save_exhibit
 from lineslib._units import SECONDS, WORDS
 from lineslib.bernoulli import BernoulliLine
 from lineslib.design import _lines
+from lineslib.design._bottleneck import TIED
 from lineslib.design._buffers import FALLS_SHORT, Allocation
 from lineslib.design._planner import is_long
 from lineslib.exponential import ExponentialLine
@@ -207,7 +208,8 @@ class Report:
         gain = found.gains[found.machine]
         if gain < 0.005:
             return " ".join([f"Improving {found.name} alone gains little.", *found.notes[-1:]])
-        return f"Improve {found.name} first: 1% better there gives the line {gain:.2f}% more."
+        advice = f"Improve {found.name} first: 1% better there gives the line {gain:.2f}% more."
+        return " ".join([advice, *(note for note in found.notes if note.startswith(TIED))])
 
     def _plan_sentence(self) -> str:
         study = self._study

@@ -3,7 +3,7 @@ import pytest
 import sympy
 
 from lineslib import BernoulliLine, ExponentialLine, FluidLine, Machine, Stage, symbolic
-from lineslib.design import bottleneck
+from lineslib.design import _bottleneck, bottleneck
 
 
 @pytest.mark.parametrize("p", [(0.8, 0.9, 0.7), (0.9, 1, 0.6)])
@@ -46,6 +46,16 @@ def test_both_of_two_distant_bottlenecks_show_in_a_long_bernoulli_line():
 def test_the_decomposition_promises_no_more_than_the_improvement():
     machines = [Machine.from_times(cycle, 100, 10) for cycle in (1, 0.5, 0.5, 0.999)]
     assert bottleneck(FluidLine(machines, [200] * 3)).gains.max() <= 1.001
+
+
+def test_simulated_sensitivities_of_an_exponential_line_are_near_the_exact_ones(monkeypatch):
+    machines = [Machine(rate, 0.01, 0.1) for rate in (1.0, 1.1, 0.95, 1.05)]
+    line = ExponentialLine(machines, [5, 3, 6])
+    exact = bottleneck(line)
+    monkeypatch.setattr(_bottleneck, "_SECONDS", 0)
+    simulated = bottleneck(line)
+    assert (exact.performance.method, simulated.performance.method) == ("exact", "simulation")
+    np.testing.assert_allclose(simulated.sensitivities, exact.sensitivities, atol=0.01)
 
 
 def test_a_tie_is_told():

@@ -68,6 +68,7 @@ def test_time_adds_up_and_an_unreachable_target_is_explained(name, monkeypatch):
     [
         ("A,1,,,1,", "A single machine needs none"),
         ("A,1,,,1,3\nB,1,,,1,", "The line makes 1 parts"),
+        ("A,1,50,5,1,3\nB,1,50,5,1,", "more. These machines cannot be told apart"),
         ("A,1,50,5,3,4\nB,1,50,5,4,", "jams for good"),
     ],
 )
