@@ -66,6 +66,7 @@ def plot_surface(curves: pd.DataFrame, label: str) -> Figure:
     ax.set(xlabel="threshold $L$", ylabel=label, zlabel="production rate $P$")
     ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     ax.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+    ax.xaxis.labelpad = ax.yaxis.labelpad = 10
     ax.view_init(elev=30, azim=-7)  # along the ridge or the valley, so that it hides no star
     ax.set_box_aspect((1, 1.4, 0.7), zoom=1.0)
     ax.legend(loc="upper right", bbox_to_anchor=(0.98, 0.92))
