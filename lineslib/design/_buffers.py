@@ -83,9 +83,8 @@ def buffer_curve(line: AnyLine, totals: Iterable[float], *, step: float = 1) -> 
 
 def scaled_curve(line: AnyLine, totals: Iterable[float]) -> "pd.DataFrame":
     """As `buffer_curve`, but with no search: each total is split as the line's own buffers are."""
-    planner = _planner(line, 1)
-    shape = [size - least for size, least in zip(line.buffers, planner.least, strict=True)]
-    return _curve(planner, totals, partial(scaled, shape)).assign(approximate=True)
+    split_of = partial(scaled, _lines.spare_places(line))
+    return _curve(_planner(line, 1), totals, split_of).assign(approximate=True)
 
 
 def _curve(

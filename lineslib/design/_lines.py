@@ -9,6 +9,7 @@ from lineslib.bernoulli import BernoulliLine
 from lineslib.bernoulli._line import AUTO_STATES
 from lineslib.exponential import ExponentialLine
 from lineslib.fluid import FluidLine, Stage
+from lineslib.fluid._stage import joint_state_count
 from lineslib.fluid._sweeps import Solved
 from lineslib.machine import Machine
 from lineslib.performance import Performance
@@ -80,14 +81,21 @@ def least_buffers(line: AnyLine) -> tuple[int, ...]:
     return (int(isinstance(line, BernoulliLine)),) * len(line.buffers)
 
 
+def spare_places(line: AnyLine) -> list[float]:
+    """What each buffer has beyond its least capacity."""
+    sizes = zip(line.buffers, least_buffers(line), strict=True)
+    return [max(size - least, 0) for size, least in sizes]
+
+
 def exact_cost(line: AnyLine) -> float:
     """Roughly the seconds that an exact solution takes; infinite if there is none.
 
     It is estimated, not timed, so that the same question always gets the same answer.
     """
     if isinstance(line, FluidLine):
-        sizes = [len(m.rates) if isinstance(m, Stage) else 1 + len(m.modes) for m in line.machines]
-        return 3e-4 + 2e-9 * math.prod(sizes) ** 3 if len(sizes) <= 2 else math.inf
+        if len(line.machines) > 2:
+            return math.inf
+        return 3e-4 + 2e-9 * joint_state_count(line.machines) ** 3
     if line.state_count > 10**8:
         return math.inf
     if isinstance(line, BernoulliLine):
@@ -131,8 +139,7 @@ def _as_fluid(line: ExponentialLine) -> FluidLine:
         failures = [(_BURST - 1) * resume, *(_BURST * failure for failure, _ in machine.modes)]
         repairs = [resume, *(repair for _, repair in machine.modes)]
         machines.append(Machine(_BURST * machine.rate * machine.batch, failures, repairs))
-    slack = [size - least for size, least in zip(line.buffers, least_buffers(line), strict=True)]
-    return FluidLine(machines, [max(size, 0) for size in slack])
+    return FluidLine(machines, spare_places(line))
 
 
 def simulate_events(line: Line, events: float, seed: int = 0) -> Performance:

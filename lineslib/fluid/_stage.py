@@ -173,6 +173,23 @@ class Stage(Sketched):
     def _law(self) -> Floats:
         return solve_banded(sparse.csr_array(np.maximum(self.generator, 0.0)))
 
+    @cached_property
+    def _like_machine(self) -> Machine:
+        if machine := as_machine(self):
+            return machine
+        states = self._recurrent
+        law, speeds = self._law[states], np.array(self.rates)[states]
+        losses = speeds.max() - speeds
+        mean, mean_loss = self.isolated_rate, float(law @ losses)
+        if mean_loss == 0:
+            return Machine(mean)
+        generator = np.array(self.generator)[np.ix_(states, states)]
+        # The loss to come from each state, beyond the mean. The law's term removes the singularity.
+        excess = np.linalg.solve(np.abs(generator).max() * law - generator, losses - mean_loss)
+        half_variance = law @ ((losses - mean_loss) * excess)
+        switching = mean * mean_loss / half_variance / speeds.max()
+        return Machine(speeds.max(), switching * mean_loss, switching * mean)
+
     def _sped_up(self, factor: float) -> Self:
         return replace(self, rates=tuple(factor * speed for speed in self.rates))
 
@@ -206,21 +223,12 @@ def as_machine(member: Machine | Stage) -> Machine | None:
 
 def like_machine(member: Machine | Stage) -> Machine:
     """The member as a Machine, or else one with its top speed, and mean and variance of output."""
-    if machine := as_machine(member):
-        return machine
-    assert isinstance(member, Stage)
-    states = member._recurrent
-    law, speeds = member._law[states], np.array(member.rates)[states]
-    losses = speeds.max() - speeds
-    mean, mean_loss = member.isolated_rate, float(law @ losses)
-    if mean_loss == 0:
-        return Machine(mean)
-    generator = np.array(member.generator)[np.ix_(states, states)]
-    # The loss to come from each state, beyond the mean. The law's term removes the singularity.
-    excess = np.linalg.solve(np.abs(generator).max() * law - generator, losses - mean_loss)
-    half_variance = law @ ((losses - mean_loss) * excess)
-    switching = mean * mean_loss / half_variance / speeds.max()
-    return Machine(speeds.max(), switching * mean_loss, switching * mean)
+    return member._like_machine if isinstance(member, Stage) else member
+
+
+def joint_state_count(members: Sequence[Machine | Stage]) -> int:
+    """The combinations of the members' states, transient ones included."""
+    return math.prod(len(m.rates) if isinstance(m, Stage) else 1 + len(m.modes) for m in members)
 
 
 def checked_member(name: str, member: Any) -> Machine | Stage:

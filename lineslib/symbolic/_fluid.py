@@ -18,6 +18,7 @@ import sympy
 from sympy.printing.latex import latex_escape
 
 from lineslib.fluid import FluidLine, Stage, _rules
+from lineslib.fluid._stage import joint_state_count
 from lineslib.fluid._two_stage import SAME_SPEED
 from lineslib.machine import Machine
 from lineslib.symbolic._equations import Equations, balance_equations, check_size, probability
@@ -137,8 +138,7 @@ def _(line: FluidLine) -> Equations:
             "a fluid line must have two stages for its equations to be written out, "
             f"got {len(line.machines)}"
         )
-    sizes = (len(m.rates) if isinstance(m, Stage) else 1 + len(m.modes) for m in line.machines)
-    check_size(len(LEVELS) * math.prod(sizes))
+    check_size(len(LEVELS) * joint_state_count(line.machines))
     symbols = _Symbols()
     upstream, downstream = symbols.chain(line.machines[0], 1), symbols.chain(line.machines[1], 2)
     pair = Pair(upstream, downstream, line.failures, symbols.speeds)

@@ -15,6 +15,12 @@ Joint = tuple[int, int]
 DIRECTION_TO = {"empty": -1, "full": 1}
 
 
+def chain_arcs(chain: _rules.Chain) -> dict[tuple[int, int], Any]:
+    """The rate of each transition of one stage."""
+    rates = sympy.Matrix(chain.generator).todok()
+    return {(i, k): rate for (i, k), rate in sorted(rates.items()) if i != k}
+
+
 class State(NamedTuple):
     """The level's place ("empty", "interior" or "full"), and the index of each stage's state."""
 

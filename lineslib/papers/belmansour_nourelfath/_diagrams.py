@@ -20,7 +20,7 @@ from lineslib.plotting import COLOURS
 from lineslib.plotting._chain_diagram import Bend, node
 from lineslib.plotting._chain_notes import Point, frame, key, write_state
 from lineslib.plotting._style import INK, PALE_BLUE, PALE_ORANGE, styled
-from lineslib.symbolic._fluid_chain import Pair, State
+from lineslib.symbolic._fluid_chain import Pair, State, chain_arcs
 
 _FONT, _RADIUS, _STRETCH = 13, 0.27, 0.42
 _ARC_KINDS = {
@@ -56,8 +56,7 @@ _SQUARE_ENDS = {
 def draw_machine(*, general: bool = False) -> Axes:
     """Figure 4, or Figure 9 for any number of modes."""
     chain = machine("k", "12R" if general else "12")
-    rates = sympy.Matrix(chain.generator).todok()
-    moves = {(i, k): sympy.latex(value) for (i, k), value in sorted(rates.items()) if i != k}
+    moves = {arc: sympy.latex(value) for arc, value in chain_arcs(chain).items()}
     return _draw_star([sympy.latex(sympy.Symbol(state)) for state in chain.states], moves)
 
 

@@ -16,6 +16,7 @@ from lineslib.fluid._stage import chain_of
 from lineslib.papers.tan_gershwin._stages import STAGES
 from lineslib.plotting._chain_notes import Point, frame, write_state
 from lineslib.plotting._style import MUTED, PALE_BLUE, PALE_ORANGE, styled
+from lineslib.symbolic._fluid_chain import chain_arcs
 
 _RADIUS, _FONT = 0.42, 14
 _SQUARE = [(0, 0), (2.2, 0), (2.2, -2), (0, -2)]
@@ -49,8 +50,7 @@ def draw_two_stages() -> Axes:
 
 def stage_arcs(number: int) -> dict[tuple[int, int], Any]:
     """The rate of each transition of the stage whose generator has this equation number."""
-    rates = sympy.Matrix(STAGES[number].generator).todok()
-    return {(i, k): rate for (i, k), rate in sorted(rates.items()) if i != k}
+    return chain_arcs(STAGES[number])
 
 
 @styled
