@@ -1,12 +1,24 @@
 """Settings for the tests and for nbval, whose kernels inherit this environment."""
 
 import os
+import sys
 
+import pytest
 from hypothesis import settings
 
-from lineslib._environment import REPEATABLE
+import lineslib
+from lineslib._util import environment
 
-os.environ.update(REPEATABLE)
+os.environ.update(environment.REPEATABLE)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def docstring_examples(doctest_namespace):
+    """The examples assume `import lineslib as ll`, and some leave a figure open."""
+    doctest_namespace["ll"] = lineslib
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")

@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from lineslib import BernoulliLine
-from lineslib.bernoulli._chain import Chain
+from lineslib.bernoulli._grid import Grid
 
 P = (0.85, 0.9, 0.8, 0.95, 0.82, 0.88, 0.92)
 
@@ -24,7 +24,7 @@ def by_sparse_lu(matrix):
     return weights / weights.sum()
 
 
-matrix = Chain(P[:5], [9] * 4).matrix()
+matrix = Grid(P[:5], [9] * 4).matrix()
 np.testing.assert_allclose(by_sparse_lu(matrix), line(5).solve().distribution, atol=1e-10)
 baseline = seconds(lambda: by_sparse_lu(matrix), warm=False)
 times = {m: seconds(lambda m=m: line(m).solve("exact"), budget=5) for m in (5, 6, 7)}

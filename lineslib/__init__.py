@@ -1,33 +1,51 @@
 """Unreliable production lines: machines that fail, with finite buffers between them.
 
-The public interface is `__all__` here and in `design`, `plotting` and `symbolic`.
+The public interface is `__all__` here and in `design`, `plotting` and `symbolic`. The examples in
+the docstrings assume `import lineslib as ll`.
 """
 
 import importlib
 from types import ModuleType
 
+from lineslib._moved import register_moved_modules
 from lineslib.bernoulli import BernoulliLine
 from lineslib.errors import ConvergenceError
 from lineslib.exponential import ExponentialLine
-from lineslib.fluid import FluidLine, Stage
+from lineslib.fluid import FluidLine, SamplePath, Stage
+from lineslib.line import Line
 from lineslib.machine import Machine
-from lineslib.performance import Performance
+from lineslib.markov import Chain
+from lineslib.notes import Note
+from lineslib.performance import Measures, Performance
 from lineslib.spreadsheet import read_line
 
+__version__ = "0.2.0"
 __all__ = [
     "BernoulliLine",
+    "Chain",
     "ConvergenceError",
     "ExponentialLine",
     "FluidLine",
+    "Line",
     "Machine",
+    "Measures",
+    "Note",
     "Performance",
+    "SamplePath",
     "Stage",
     "read_line",
 ]
+# Loaded on first use: matplotlib and sympy take longer to import than most lines to solve.
+_LOADED_LATE = ("design", "plotting", "symbolic")
+
+register_moved_modules()
 
 
 def __getattr__(name: str) -> ModuleType:
-    # Loaded on first use: matplotlib and sympy take longer to import than most lines to solve.
-    if name in ("design", "plotting", "symbolic"):
+    if name in _LOADED_LATE:
         return importlib.import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_LOADED_LATE})

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-from lineslib import _checks
-from lineslib._sketch import Sketch, Sketched
+from lineslib._util import checks
+from lineslib.sketch import Sketch, Sketched
 
 PerMode = float | Sequence[float]
 
@@ -42,7 +42,7 @@ class Machine(Sketched):
         batch: int = 1,
         name: str | None = None,
     ) -> None:
-        rate = _checks.number("rate", rate, positive=True)
+        rate = checks.number("rate", rate, positive=True)
         failures = _per_mode("failure_rate", failure_rate, positive=False)
         repairs = () if repair_rate is None else _per_mode("repair_rate", repair_rate)
         if (any(failures) or repairs) and len(repairs) != len(failures):
@@ -54,8 +54,8 @@ class Machine(Sketched):
             rate=rate,
             failure_rate=_unwrapped(failures) if repairs else 0.0,
             repair_rate=_unwrapped(repairs) if repairs else None,
-            batch=_checks.whole("batch", batch, at_least=1),
-            name=_checks.text_or_none("name", name),
+            batch=checks.whole("batch", batch, at_least=1),
+            name=checks.text_or_none("name", name),
         )
 
     @classmethod
@@ -73,7 +73,7 @@ class Machine(Sketched):
         All three are in one unit. `mtbf` excludes repairs. Without `mtbf` and `mttr`, or with an
         infinite `mtbf`, the machine is reliable.
         """
-        rate = 1 / _checks.number("cycle_time", cycle_time, positive=True)
+        rate = 1 / checks.number("cycle_time", cycle_time, positive=True)
         if (mtbf is None and mttr is None) or (isinstance(mtbf, float) and mtbf == math.inf):
             return cls(rate, batch=batch, name=name)
         up_times = () if mtbf is None else _per_mode("mtbf", mtbf)
@@ -127,9 +127,9 @@ class Machine(Sketched):
 
 
 def _per_mode(name: str, value: Any, *, positive: bool = True) -> tuple[float, ...]:
-    if not _checks.is_sequence(value):
-        return (_checks.number(name, value, positive=positive),)
-    return tuple(_checks.number(f"{name}[{i}]", v, positive=positive) for i, v in enumerate(value))
+    if not checks.is_sequence(value):
+        return (checks.number(name, value, positive=positive),)
+    return tuple(checks.number(f"{name}[{i}]", v, positive=positive) for i, v in enumerate(value))
 
 
 def _unwrapped(values: tuple[float, ...]) -> float | tuple[float, ...]:

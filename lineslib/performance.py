@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from lineslib._types import Floats
+from lineslib._util import Floats
 from lineslib.errors import ConvergenceError
+from lineslib.notes import HasNotes, Note, as_notes
 
 PER_MACHINE = ("efficiency", "blocking", "starvation")
 MEASURES = ("production_rate", "buffer_levels", *PER_MACHINE, "lead_time")
@@ -35,7 +36,7 @@ class Measures:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Performance(Measures):
+class Performance(Measures, HasNotes):
     """The long-run behaviour of a line.
 
     Attributes
@@ -67,7 +68,7 @@ class Performance(Measures):
     method: str
     names: tuple[str, ...]
     time_unit: str | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     half_width: Measures | None = None
     samples: Floats | None = None
     _build_distribution: Callable[[], Any] | None = None
@@ -79,6 +80,7 @@ class Performance(Measures):
             {name: self._in_range(name, 1.0) for name in PER_MACHINE},
             production_rate=rate,
             buffer_levels=levels,
+            notes=as_notes(self.notes),
             lead_time=float(levels.sum()) / rate if rate > 0 else math.inf,
         )
 
@@ -129,14 +131,14 @@ class Performance(Measures):
         if self.half_width is None:
             return [f"{value:.6g}" for value in values]
         widths = np.atleast_1d(self.half_width[name])
-        return list(map(_with_margin, values, widths))
+        return list(map(with_margin, values, widths))
 
     def _text(self, name: str) -> str:
         text = ", ".join(self._cells(name))
         return f"[{text}]" if np.ndim(self[name]) else text
 
 
-def _with_margin(value: float, width: float) -> str:
+def with_margin(value: float, width: float) -> str:
     """Four digits, or as many more as the margin needs."""
     digits = 4
     if 0 < width < value < math.inf:

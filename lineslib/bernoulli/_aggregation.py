@@ -20,18 +20,20 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, exprel, log_expit
 
-from lineslib._types import Floats
-from lineslib.bernoulli._passes import settle
+from lineslib._util import Floats
 from lineslib.bernoulli._perfect import leading_perfect, notes_on_start
+from lineslib.bernoulli._recursion import settle
+from lineslib.notes import Note
 from lineslib.performance import Performance
 
 _MAX_NEWTON_STEPS = 25
 _MAX_STAGES = 40
 _LEAST_STRIDE = 0.01
 _WORST_CONDITION = 1e9
-_TIED = (
+_TIED = Note(
     "Sections of this line may be equal bottlenecks. The levels between them, and the split of "
-    "blocking and starvation there, are unreliable: check with simulate."
+    "blocking and starvation there, are unreliable: check with simulate.",
+    "equal-bottlenecks",
 )
 
 

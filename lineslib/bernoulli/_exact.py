@@ -11,12 +11,15 @@ from typing import Any
 import numpy as np
 
 from lineslib import markov
-from lineslib._types import Floats
-from lineslib.bernoulli._chain import Chain
+from lineslib._util import Floats
+from lineslib.bernoulli._grid import Grid, transition_count
 from lineslib.bernoulli._matrix_free import solve_matrix_free
 from lineslib.bernoulli._perfect import leading_perfect, notes_on_start
 from lineslib.errors import ConvergenceError
 from lineslib.performance import Performance
+
+MAX_STATES = 2_000_000  # about a gigabyte, for the worst shape of line
+AUTO_STATES = 250_000  # a few seconds at worst
 
 _CHEAP_BAND = 2e7  # multiplications; about 10 ms
 _AFFORDABLE_BAND = 2e9
@@ -54,34 +57,34 @@ def stationary_law(p: Sequence[float], buffers: Sequence[int]) -> Floats:
     elif full == len(buffers):
         law[tuple(buffers)] = 1
     else:
-        chain = Chain(p[full:], buffers[full:])
-        law[tuple(buffers[:full])] = chain.as_array(_solve(chain))
+        grid = Grid(p[full:], buffers[full:])
+        law[tuple(buffers[:full])] = grid.as_array(_solve(grid))
     return law
 
 
-def _solve(chain: Chain) -> Floats:
+def _solve(grid: Grid) -> Floats:
     """Pick the method by the shape of the grid of levels."""
-    work = markov.band_work(chain.count, chain.bandwidth, chain.bandwidth)
+    work = markov.band_work(grid.count, grid.bandwidth, grid.bandwidth)
     if work <= _CHEAP_BAND:
-        return markov.solve_banded(chain.matrix())
+        return markov.solve_banded(grid.matrix())
     # Sweeps move probability one level a slot, and lose digits when hardly any machine fails.
-    suits_sweeps = max(chain.buffers) <= _SHORT_BUFFER and min(chain.p) < _NEARLY_PERFECT
-    can_store = chain.transition_count <= _MAX_STORED_TRANSITIONS
+    suits_sweeps = max(grid.buffers) <= _SHORT_BUFFER and min(grid.p) < _NEARLY_PERFECT
+    can_store = transition_count(grid.buffers) <= _MAX_STORED_TRANSITIONS
     if suits_sweeps or not can_store:
         try:
-            return solve_matrix_free(chain)
+            return solve_matrix_free(grid)
         except ConvergenceError:
             if not can_store:
                 raise
-    matrix = chain.matrix()
-    if work <= _AFFORDABLE_BAND and 2 * chain.count * chain.bandwidth <= _MAX_BAND_ENTRIES:
+    matrix = grid.matrix()
+    if work <= _AFFORDABLE_BAND and 2 * grid.count * grid.bandwidth <= _MAX_BAND_ENTRIES:
         return markov.solve_banded(matrix)
-    if max(chain.p) < 1:
-        return markov.solve_multilevel(matrix, chain.cells())
+    if max(grid.p) < 1:
+        return markov.solve_multilevel(matrix, grid.cells())
     (recurrent,) = markov.closed_classes(matrix)
-    law = np.zeros(chain.count)
+    law = np.zeros(grid.count)
     matrix = matrix[recurrent][:, recurrent]
-    law[recurrent] = markov.solve_multilevel(matrix, chain.cells()[recurrent])
+    law[recurrent] = markov.solve_multilevel(matrix, grid.cells()[recurrent])
     return law
 
 

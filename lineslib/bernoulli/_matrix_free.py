@@ -11,10 +11,9 @@ from functools import reduce
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, bicgstab
 
-from lineslib._jit import kernel
-from lineslib._types import Floats, Ints
+from lineslib._util import Floats, Ints, kernel
 from lineslib.bernoulli._aggregation import solve_aggregation
-from lineslib.bernoulli._chain import Chain
+from lineslib.bernoulli._grid import Grid
 from lineslib.errors import ConvergenceError
 
 _STEPS = 8
@@ -24,19 +23,19 @@ _TOLERANCE = 1e-13  # on the imbalance over eight steps, as a share of all flow
 _RESTARTS, _ITERATIONS = 12, 300
 
 
-def solve_matrix_free(chain: Chain) -> Floats:
+def solve_matrix_free(grid: Grid) -> Floats:
     """The stationary law. The line's first machine must be imperfect."""
-    leaving = _chance_of_leaving(chain)
+    leaving = _chance_of_leaving(grid)
     holding = _DAMPING / leaving
-    scratch = np.empty((2, chain.count))
+    scratch = np.empty((2, grid.count))
 
     def imbalance(flow: Floats) -> Floats:
-        return _imbalance(flow, holding, chain.p, chain.can_move, chain.shifts, scratch)
+        return _imbalance(flow, holding, grid.p, grid.can_move, grid.shifts, scratch)
 
-    operator = LinearOperator((chain.count, chain.count), imbalance, dtype=float)
+    operator = LinearOperator((grid.count, grid.count), imbalance, dtype=float)
     # A slot in which every machine moves a part leaves only rounding error behind.
-    tolerance = max(_TOLERANCE, min(1e-11, 1e-14 / (1 - chain.p.min())))
-    flow = _first_guess(chain) * leaving
+    tolerance = max(_TOLERANCE, min(1e-11, 1e-14 / (1 - grid.p.min())))
+    flow = _first_guess(grid) * leaving
     for _ in range(_RESTARTS):
         flow = np.maximum(flow / flow.sum(), 0)
         residual = imbalance(flow)
@@ -49,20 +48,20 @@ def solve_matrix_free(chain: Chain) -> Floats:
         correction, _ = bicgstab(operator, residual / size, rtol=shrink, maxiter=_ITERATIONS)
         flow -= size * correction
     raise ConvergenceError(
-        f"the stationary law of {chain.count:,} states did not settle; "
+        f"the stationary law of {grid.count:,} states did not settle; "
         "use solve('aggregation') or simulate"
     )
 
 
-def _chance_of_leaving(chain: Chain) -> Floats:
+def _chance_of_leaving(grid: Grid) -> Floats:
     """A state changes when some machines move a part and some do not."""
-    none, every, some = np.ones(chain.count), np.ones(chain.count), np.zeros(chain.count)
-    last = len(chain.p) - 1
+    none, every, some = np.ones(grid.count), np.ones(grid.count), np.zeros(grid.count)
+    last = len(grid.p) - 1
     for machine in range(last, -1, -1):
-        unaided = chain.p[machine] * chain.can_move[machine]
-        aided = np.full(chain.count, chain.p[machine])  # once the next machine has made room
+        unaided = grid.p[machine] * grid.can_move[machine]
+        aided = np.full(grid.count, grid.p[machine])  # once the next machine has made room
         if machine > 0:
-            np.moveaxis(chain.as_array(aided), machine - 1, 0)[0] = 0
+            np.moveaxis(grid.as_array(aided), machine - 1, 0)[0] = 0
         if machine < last:
             some += none * unaided + every * (1 - aided)
         none *= 1 - unaided
@@ -70,16 +69,16 @@ def _chance_of_leaving(chain: Chain) -> Floats:
     return some
 
 
-def _first_guess(chain: Chain) -> Floats:
+def _first_guess(grid: Grid) -> Floats:
     """Independent buffers, each geometric with about the mean that aggregation gives."""
-    means = solve_aggregation(chain.p.tolist(), chain.buffers, ()).buffer_levels
+    means = solve_aggregation(grid.p.tolist(), grid.buffers, ()).buffer_levels
     marginals = []
-    for mean, size in zip(means, chain.buffers, strict=True):
+    for mean, size in zip(means, grid.buffers, strict=True):
         slope = np.log1p(1 / (size - mean + 0.1)) - np.log1p(1 / (mean + 0.1))
         exponents = slope * np.arange(size + 1)
         marginals.append(np.exp(exponents - exponents.max()))
-    guess = np.empty(chain.count)
-    chain.as_array(guess)[...] = reduce(np.multiply.outer, marginals)
+    guess = np.empty(grid.count)
+    grid.as_array(guess)[...] = reduce(np.multiply.outer, marginals)
     return guess
 
 

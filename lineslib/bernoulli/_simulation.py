@@ -5,9 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from lineslib._jit import kernel
-from lineslib._replications import Replication
-from lineslib._types import Floats, Ints
+from lineslib._util import Floats, Ints, kernel
+from lineslib.simulation import Replication
 
 
 def replication(p: Sequence[float], buffers: Sequence[int], warmup: int, slots: int) -> Replication:

@@ -14,8 +14,8 @@ from functools import cache
 from importlib import resources
 from typing import Any
 
-from lineslib import _checks
-from lineslib.papers import say
+from lineslib._util import checks
+from lineslib.exhibits import say
 
 _DIGITS = 3
 
@@ -25,7 +25,7 @@ def check(exercise: str, answer: Any) -> None:
 
     Numbers need three significant digits, and counts must be exact. `...` is no answer yet.
     """
-    entry = _entries()[_checks.choice("exercise", exercise, tuple(_entries()))]
+    entry = _entries()[checks.choice("exercise", exercise, tuple(_entries()))]
     hint = f"\n\n<details><summary>Show a hint</summary>\n\n{entry['hint']}\n\n</details>"
     if answer is ... or answer is None:
         say(f"*Exercise {exercise} is not answered yet.*{hint}")
@@ -67,7 +67,7 @@ def _written(answer: Any, digits: int, scale: float) -> str:
         answer = _at_a_point(answer)
     if isinstance(answer, numbers.Number):
         return _rounded(answer, digits, scale)
-    if _checks.is_sequence(answer):
+    if checks.is_sequence(answer):
         return ",".join(_written(item, digits, scale) for item in answer)
     raise TypeError(
         "answer must be a number, a word, a list of them or a sympy formula, got "

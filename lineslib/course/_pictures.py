@@ -11,8 +11,7 @@ from matplotlib.patches import Patch
 from numpy.typing import ArrayLike
 
 from lineslib.fluid import FluidLine
-from lineslib.plotting import COLOURS, draw_chain
-from lineslib.plotting._style import INK, MUTED, PALE_BLUE, PALE_ORANGE, styled
+from lineslib.plotting import COLOURS, INK, MUTED, PALE_BLUE, PALE_ORANGE, draw_chain, styled
 
 _ACTIVITIES: dict[str, dict[str, Any]] = {
     "working": {"facecolor": PALE_BLUE},
@@ -39,7 +38,7 @@ def plot_history(line: FluidLine, minutes: float, *, seed: int) -> Figure:
         activities = np.where(path.states[:-1, row] > 0, "down", idle)
         for activity, style in _ACTIVITIES.items():
             top.broken_barh(spans[activities == activity], (row - 0.4, 0.8), **style)
-    top.set_yticks(range(len(line.machines)), line._labels(), parse_math=False)
+    top.set_yticks(range(len(line.machines)), line.labels, parse_math=False)
     top.invert_yaxis()
     top.grid(visible=False)
     keys = [Patch(label=activity, **style) for activity, style in _ACTIVITIES.items()]

@@ -1,12 +1,26 @@
-"""Questions about a line that take many solutions: what holds it back, and what would help."""
+"""Questions about a line that take many solutions: what holds it back, and what would help.
 
-from lineslib.design._bottleneck import bottleneck
-from lineslib.design._buffers import allocate_buffers, buffer_curve
-from lineslib.design._shift import shift_output
+These functions know only `Line`, so they work on a user's own model too.
+"""
+
+from lineslib.design._bottleneck import Bottleneck, bottleneck
+from lineslib.design._buffers import Allocation, allocate_buffers, buffer_curve
+from lineslib.design._shift import ShiftOutput, shift_output
 from lineslib.design._sweep import sweep
-from lineslib.design._threshold import best_threshold
+
+# It belongs to one model, and is listed here because it is a question of design.
+from lineslib.exponential import BestThreshold, best_threshold
+
+# For the other packages of lineslib. These are not part of the public interface.
+# isort: split
+from lineslib.design._buffers import scaled_curve as scaled_curve
+from lineslib.design._planner import is_long as is_long
 
 __all__ = [
+    "Allocation",
+    "BestThreshold",
+    "Bottleneck",
+    "ShiftOutput",
     "allocate_buffers",
     "best_threshold",
     "bottleneck",

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lineslib import _checks
-from lineslib._progress import progress
+from lineslib._util import checks, progress
 from lineslib.performance import MEASURES, Performance
 
 if TYPE_CHECKING:
@@ -25,7 +24,7 @@ def sweep(
     Parameters
     ----------
     function
-        Takes the grid's names as keywords. A mapping that it returns gives a column a key. A
+        Takes the grid's names as keywords. A mapping that it returns gives a column per key. A
         `Performance` gives `production_rate`, `buffer_levels_1`, `blocking_1` and so on, numbered
         from 1. Anything else gives the column `value`.
     grid
@@ -36,14 +35,24 @@ def sweep(
 
     Returns
     -------
-    One row a combination. Work that lasts over two seconds shows a progress bar.
+    pandas.DataFrame
+        One row per combination. Work that lasts over two seconds shows a progress bar.
+
+    Examples
+    --------
+    >>> def rate(capacity):
+    ...     return ll.BernoulliLine([0.5, 0.5], [capacity]).solve().production_rate
+    >>> ll.design.sweep(rate, {"capacity": [1, 2]}).round(3)
+       capacity  value
+    0         1  0.333
+    1         2  0.400
     """
     import joblib
     import pandas as pd
 
     if not isinstance(grid, Mapping):
         raise TypeError(f"grid must map parameter names to their values, got {grid!r}")
-    axes = {name: _checks.sequence(f"grid[{name!r}]", values) for name, values in grid.items()}
+    axes = {name: checks.sequence(f"grid[{name!r}]", values) for name, values in grid.items()}
     count = math.prod(map(len, axes.values()))
     if not 0 < count <= _MAX_POINTS:
         raise ValueError(f"grid must have from 1 to {_MAX_POINTS:,} points, got {count:,}")

@@ -1,5 +1,15 @@
 """Lines in continuous time, whose processing, up and repair times are all exponential."""
 
-from lineslib.exponential._line import ExponentialLine
+from lineslib.exponential import rules
+from lineslib.exponential._line import ExponentialLine, model_of
+from lineslib.exponential.threshold import BestThreshold, best_threshold, carrying, precise_rates
 
-__all__ = ["ExponentialLine"]
+__all__ = [
+    "BestThreshold",
+    "ExponentialLine",
+    "best_threshold",
+    "carrying",
+    "model_of",
+    "precise_rates",
+    "rules",
+]

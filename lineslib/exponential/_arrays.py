@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from lineslib._types import Floats
-from lineslib.exponential._rules import Model
+from lineslib._util import Floats
+from lineslib.exponential.rules import Model
 
 
 def rate_arrays(model: Model) -> tuple[Floats, Floats, Floats, float]:

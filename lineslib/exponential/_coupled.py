@@ -7,10 +7,9 @@ between their outputs stand out from the noise.
 
 import numpy as np
 
-from lineslib._jit import kernel
-from lineslib._types import Floats, Ints
+from lineslib._util import Floats, Ints, kernel
 from lineslib.exponential._arrays import rate_arrays
-from lineslib.exponential._rules import Model
+from lineslib.exponential.rules import Model
 
 _CYCLE = 0  # A tick of kind k is a failure in mode k, and one of kind -k is its repair.
 

@@ -15,9 +15,10 @@ import numpy as np
 from scipy import sparse
 
 from lineslib import markov
-from lineslib._types import Floats
+from lineslib._util import Floats
 from lineslib.exponential._exact import MAX_STATES, labelled
-from lineslib.exponential._rules import UP, Model, transitions
+from lineslib.exponential.rules import UP, Model, transitions
+from lineslib.notes import Note
 from lineslib.performance import Performance
 
 
@@ -31,7 +32,7 @@ def live_capacities(model: Model) -> tuple[int, ...]:
     )
 
 
-def deadlock_message(model: Model) -> str | None:
+def deadlock_message(model: Model) -> Note | None:
     """Why the line stops and what would cure it; None if it never stops."""
     faults = [
         f"buffers[{i}] is {capacity}, and between batches of {model.batches[i]} and "
@@ -41,10 +42,12 @@ def deadlock_message(model: Model) -> str | None:
         )
         if capacity < needed
     ]
-    return f"the line ends in deadlock and makes nothing: {'; '.join(faults)}" if faults else None
+    if not faults:
+        return None
+    return Note(f"the line ends in deadlock and makes nothing: {'; '.join(faults)}", "deadlock")
 
 
-def solve_deadlock(model: Model, names: tuple[str, ...], message: str) -> Performance:
+def solve_deadlock(model: Model, names: tuple[str, ...], message: Note) -> Performance:
     """The performance of a line that has stopped."""
     levels = final_levels(model)
     up = np.array([law[0] for law in _marginals(model, levels)])

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from lineslib import _checks, markov
-from lineslib._types import Floats
-from lineslib.exponential._long import long_law
-from lineslib.exponential._pair import band_shape, pair_law
-from lineslib.exponential._rules import Model
+from lineslib import markov
+from lineslib._util import Floats, checks
+from lineslib.exponential._many_machines import long_law
+from lineslib.exponential._two_machines import band_shape, pair_law
+from lineslib.exponential.rules import Model
 from lineslib.performance import Performance
 
 MAX_STATES = 1_000_000
@@ -36,7 +36,7 @@ def check_size(model: Model) -> None:
     if count > limit:
         raise ValueError(
             f"solve handles at most {limit:,} states for {len(model.rates)} machines, and this "
-            f"line has {_checks.count_text(count)}; use simulate"
+            f"line has {checks.count_text(count)}; use simulate"
         )
     if is_pair:
         shape = band_shape(model)

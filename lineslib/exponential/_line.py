@@ -4,22 +4,23 @@ import itertools
 import math
 import reprlib
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Self
 
-from lineslib import _checks
-from lineslib._line import Line, labels
-from lineslib._replications import Replication
+from lineslib._util import checks
+from lineslib.exponential import rules
 from lineslib.exponential._deadlock import deadlock_message, live_capacities, solve_deadlock
 from lineslib.exponential._exact import solve_exact, state_count
-from lineslib.exponential._rules import Model
-from lineslib.exponential._simulation import replication
+from lineslib.exponential._toolkit import ExponentialToolkit
+from lineslib.line import Line
 from lineslib.machine import Machine
 from lineslib.performance import Performance
 
 _MAX_CAPACITY = 10**9
 _MAX_BATCH = 10**6
+_LONG_BUFFER = 200_000  # batches; solved in a tenth of a second, and within 1e-5 of the limit
 
 
 @dataclass(frozen=True, init=False)
@@ -53,7 +54,15 @@ class ExponentialLine(Line):
     References
     ----------
     Chang and Gershwin (2005), for batches; Perlman, Elalouf and Bodinger (2014), for the threshold.
+
+    Examples
+    --------
+    >>> oven, press = ll.Machine(1.1, 0.01, 0.09, batch=2), ll.Machine(1.0, 0.009, 0.08, batch=3)
+    >>> round(ll.ExponentialLine([oven, press], buffers=[20]).solve().production_rate, 4)
+    1.8274
     """
+
+    time = "continuous"
 
     machines: tuple[Machine, ...]
     buffers: tuple[int, ...]
@@ -78,46 +87,73 @@ class ExponentialLine(Line):
     ) -> None:
         machines = _checked_machines(machines)
         buffers = tuple(
-            _checks.whole(f"buffers[{i}]", value, at_least=1, at_most=_MAX_CAPACITY)
-            for i, value in enumerate(_checks.one_per_gap(buffers, len(machines)))
+            checks.whole(f"buffers[{i}]", value, at_least=1, at_most=_MAX_CAPACITY)
+            for i, value in enumerate(checks.one_per_gap(buffers, len(machines)))
         )
         if technicians is not None:
-            technicians = _checks.whole("technicians", technicians, at_least=1)
+            technicians = checks.whole("technicians", technicians, at_least=1)
         vars(self).update(
             machines=machines,
             buffers=buffers,
-            failures=_checks.choice("failures", failures, ("operation", "time")),
-            batching=_checks.choice("batching", batching, ("full", "partial")),
+            failures=checks.choice("failures", failures, ("operation", "time")),
+            batching=checks.choice("batching", batching, ("full", "partial")),
             technicians=technicians,
             threshold=_checked_threshold(threshold, technicians, buffers),
             initial_level=_checked_start(initial_level, buffers),
-            time_unit=_checks.text_or_none("time_unit", time_unit),
+            time_unit=checks.text_or_none("time_unit", time_unit),
         )
 
     @property
     def state_count(self) -> int:
         """The number of states of its Markov chain, transient ones included."""
-        return state_count(self._model())
+        return state_count(self._model)
 
     def solve(self, method: str = "auto") -> Performance:
-        """Compute the long-run performance exactly; `"auto"` and `"exact"` are the same.
+        """Compute the steady-state performance exactly.
 
         Two machines may have 50,000,000 states, and longer lines 1,000,000. For more, use
         `simulate`. A line that ends in deadlock gives rate 0, with a warning.
+
+        Parameters
+        ----------
+        method
+            `"auto"` or `"exact"`, which are the same.
+
+        Returns
+        -------
+        Performance
+            Its `distribution` is indexed by the levels and by each machine's condition.
+
+        Examples
+        --------
+        >>> result = ll.ExponentialLine([ll.Machine(1), ll.Machine(1)], [3]).solve()
+        >>> round(result.production_rate, 6), result.buffer_levels.round(6)
+        (0.75, array([1.5]))
         """
-        _checks.choice("method", method, ("auto", "exact"))
-        model = self._model()
+        checks.choice("method", method, ("auto", "exact"))
+        model = self._model
         if message := deadlock_message(model):
             warnings.warn(message, stacklevel=2)
-            return self._in_unit(solve_deadlock(model, self._labels(), message))
-        return self._in_unit(solve_exact(model, self._labels()))
+            return self._in_unit(solve_deadlock(model, self.labels, message))
+        return self._in_unit(solve_exact(model, self.labels))
 
     def reversed(self) -> Self:
         """The same line with the parts flowing the other way. It has the same production rate.
 
         The threshold is mirrored, and so is the initial level where the long run depends on it.
+
+        Returns
+        -------
+        ExponentialLine
+            The reversed line.
+
+        Examples
+        --------
+        >>> machines = [ll.Machine(5, 0.1, 1), ll.Machine(6, 0.1, 1)]
+        >>> ll.ExponentialLine(machines, [10], technicians=1, threshold=3).reversed().threshold
+        8
         """
-        model = self._model()
+        model = self._model
         mirror = model.mirrored()
         divisors = itertools.starmap(math.gcd, itertools.combinations(model.least_loads, 2))
         start_matters = max(divisors, default=1) > 1 or deadlock_message(model)
@@ -128,9 +164,35 @@ class ExponentialLine(Line):
             initial_level=mirror.start if start_matters else model.start[::-1],
         )
 
-    def _model(self) -> Model:
+    def start_state(self) -> rules.State:
+        return (*self._model.start, *(rules.UP for _ in self.machines))
+
+    def rule(self, state: rules.State) -> Iterator[tuple[rules.State, Any, int]]:
+        return rules.outcomes(state, self._model)
+
+    def measures(self, state: rules.State) -> dict[str, Any]:
+        return rules.measures(state, self._model)
+
+    def isolated_rates(self) -> tuple[float, ...]:
+        return tuple(machine.isolated_rate for machine in self.machines)
+
+    def ceiling(self) -> float:
+        if self.threshold is None:
+            return min(self.isolated_rates())
+        # A shared technician can limit the line before either machine does.
+        length = self.threshold + _LONG_BUFFER // max(machine.batch for machine in self.machines)
+        return self.replace(buffers=[max(length, *self.least_buffers())]).solve().production_rate
+
+    def least_buffers(self) -> tuple[int, ...]:
+        return tuple(
+            max(live, start, self.threshold or 1)
+            for live, start in zip(live_capacities(self._model), self._model.start, strict=True)
+        )
+
+    @cached_property
+    def _model(self) -> rules.Model:
         start = self.initial_level
-        return Model(
+        return rules.Model(
             rates=tuple(machine.rate for machine in self.machines),
             modes=tuple(machine.modes for machine in self.machines),
             batches=tuple(machine.batch for machine in self.machines),
@@ -141,42 +203,17 @@ class ExponentialLine(Line):
             threshold=self.threshold,
         )
 
-    def _least_buffers(self) -> tuple[int, ...]:
-        """The smallest capacities that suit the other arguments and are free of deadlock."""
-        model = self._model()
-        return tuple(
-            max(live, start, self.threshold or 1)
-            for live, start in zip(live_capacities(model), model.start, strict=True)
-        )
+    def _toolkit(self) -> ExponentialToolkit:
+        return ExponentialToolkit(self)
 
-    def _replication(self, warmup: float, horizon: float) -> Replication:
-        model = self._model()
-        if message := deadlock_message(model):
-            warnings.warn(message, stacklevel=3)
-        return replication(model, warmup, horizon)
 
-    def _event_rate(self) -> float:
-        flow = min(machine.isolated_rate for machine in self.machines)
-        events = 0.0
-        for machine, least in zip(self.machines, self._model().least_loads, strict=True):
-            busy = min(machine.availability, flow / least / machine.rate)
-            exposed = machine.availability if self.failures == "time" else busy
-            events += busy * machine.rate + 2 * exposed * sum(p for p, _ in machine.modes)
-        return events
-
-    def _labels(self) -> tuple[str, ...]:
-        return labels(machine.name for machine in self.machines)
-
-    def _details(self) -> tuple[str, ...]:
-        rows = [machine._details() for machine in self.machines]
-        if self.threshold is not None:
-            rows[0] += f"\nfirst if n < {self.threshold}"
-            rows[1] += f"\nfirst if n ≥ {self.threshold}"
-        return tuple(rows)
+def model_of(line: ExponentialLine) -> rules.Model:
+    """The line's parameters, as the functions in `rules` take them."""
+    return line._model
 
 
 def _checked_machines(machines: Any) -> tuple[Machine, ...]:
-    items = _checks.sequence("machines", machines)
+    items = checks.sequence("machines", machines)
     for i, machine in enumerate(items):
         if not isinstance(machine, Machine):
             raise TypeError(f"machines[{i}] must be a Machine, got {reprlib.repr(machine)}")
@@ -208,13 +245,13 @@ def _checked_threshold(
             f"technicians=1 needs a threshold from 1 to {buffers[0]:,}, got None; "
             "design.best_threshold finds the best"
         )
-    return _checks.whole("threshold", threshold, at_least=1, at_most=buffers[0])
+    return checks.whole("threshold", threshold, at_least=1, at_most=buffers[0])
 
 
 def _checked_start(level: Any, buffers: tuple[int, ...]) -> int | tuple[int, ...]:
     """One number if all buffers start alike, so that equal lines compare equal."""
-    if not _checks.is_sequence(level):
-        return _checks.whole("initial_level", level, at_most=min(buffers, default=0))
+    if not checks.is_sequence(level):
+        return checks.whole("initial_level", level, at_most=min(buffers, default=0))
     items = tuple(level)
     if len(items) != len(buffers):
         raise ValueError(
@@ -222,7 +259,7 @@ def _checked_start(level: Any, buffers: tuple[int, ...]) -> int | tuple[int, ...
             f"got {reprlib.repr(list(items))}"
         )
     levels = tuple(
-        _checks.whole(f"initial_level[{i}]", value, at_most=capacity)
+        checks.whole(f"initial_level[{i}]", value, at_most=capacity)
         for i, (value, capacity) in enumerate(zip(items, buffers, strict=True))
     )
     return levels if len(set(levels)) > 1 else max(levels, default=0)

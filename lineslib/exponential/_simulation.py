@@ -9,11 +9,10 @@ from functools import partial
 
 import numpy as np
 
-from lineslib._jit import kernel
-from lineslib._replications import Replication
-from lineslib._types import Floats, Ints
+from lineslib._util import Floats, Ints, kernel
 from lineslib.exponential._arrays import rate_arrays
-from lineslib.exponential._rules import Model
+from lineslib.exponential.rules import Model
+from lineslib.simulation import Replication
 
 # What a machine is doing. The first four combine as bits.
 _WORKING, _BLOCKED, _STARVED, _BOTH, _DOWN = range(5)

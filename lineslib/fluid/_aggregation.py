@@ -12,16 +12,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lineslib._types import Floats
+from lineslib._util import Floats
 from lineslib.fluid._exact import solve_pair
 from lineslib.machine import Machine
+from lineslib.notes import Note
 from lineslib.performance import Performance
 
-_ONLY_THE_RATE = (
+_ONLY_THE_RATE = Note(
     "Aggregation is a method for the production rate. Its levels, and its split of lost time "
-    "between blocking and starvation, are rough; solve('decomposition') gives better ones."
+    "between blocking and starvation, are rough; solve('decomposition') gives better ones.",
+    "rough-levels",
 )
-_OUR_TERM = "The supplementary production is lineslib's own estimate, not the paper's."
+_OUR_TERM = Note(
+    "The supplementary production is lineslib's own estimate, not the paper's.",
+    "supplementary-estimate",
+)
 
 
 class Reading(NamedTuple):

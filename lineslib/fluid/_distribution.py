@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from lineslib._types import Floats
+from lineslib._util import Floats
 from lineslib.fluid._stage import Stage, chain_of
-from lineslib.fluid._two_stage import Solution
+from lineslib.fluid.two_stage import Solution
 from lineslib.machine import Machine
 
 

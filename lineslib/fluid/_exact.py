@@ -6,16 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from lineslib import _checks
-from lineslib._types import Floats
+from lineslib._util import Floats, checks
 from lineslib.fluid._stage import MAX_STATES, Stage, chain_of
-from lineslib.fluid._two_stage import Arrays, Solution, solve_two_stage
+from lineslib.fluid.two_stage import Arrays, Solution, solve_two_stage
 from lineslib.machine import Machine
+from lineslib.notes import Note
 from lineslib.performance import Performance
 
-LEVEL_NEVER_MOVES = (
+LEVEL_NEVER_MOVES = Note(
     "Stages that always run at one and the same speed never change the level between them. "
-    "It is given as it starts: empty."
+    "It is given as it starts: empty.",
+    "depends-on-start",
 )
 
 
@@ -33,7 +34,7 @@ def solve_exact(
     if states > MAX_STATES:
         raise ValueError(
             f"method 'exact' handles at most {MAX_STATES:,} joint states, and this line has "
-            f"{_checks.count_text(states)}; use simulate"
+            f"{checks.count_text(states)}; use simulate"
         )
     solution = solve_two_stage(upstream, downstream, buffers[0], failures == "operation")
     empty, inside, full = solution.empty, solution.inside, solution.full

@@ -1,19 +1,18 @@
 """The fluid line: its arguments, and the choice of a method."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Self
+from typing import Any, Self
 
-from lineslib import _checks
-from lineslib._line import Line, labels
-from lineslib._replications import Replication
-from lineslib.fluid import _simulation
+from lineslib._util import checks
+from lineslib.fluid import _simulation, rules
 from lineslib.fluid._aggregation import one_mode, solve_aggregation
-from lineslib.fluid._decomposition import solve_decomposition
 from lineslib.fluid._exact import solve_exact
-from lineslib.fluid._stage import Stage, as_machine, checked_member, like_machine
-from lineslib.fluid._sweeps import Solved
-from lineslib.fluid._two_stage import SAME_SPEED
+from lineslib.fluid._stage import Stage, as_machine, chain_of, checked_member
+from lineslib.fluid._toolkit import FluidToolkit
+from lineslib.fluid.decomposition import solve_decomposition
+from lineslib.fluid.two_stage import SAME_SPEED
+from lineslib.line import Line
 from lineslib.machine import Machine
 from lineslib.performance import Performance
 
@@ -32,11 +31,19 @@ class FluidLine(Line):
     buffers
         The capacity of each buffer, from 0 to 1e15. It need not be whole.
     failures
-        `"operation"`: a machine that is held to a share of its speed fails at that share of its
-        rates. `"time"`: it fails at its full rates even when idle.
+        `"operation"`: a machine that is slowed to a share of its speed fails at that share of
+        its rates. `"time"`: it fails at its full rates even when idle.
     time_unit
         The unit of all times and rates, such as `"min"`. It only labels the results.
+
+    Examples
+    --------
+    >>> machines = [ll.Machine.from_times(cycle, mtbf=200, mttr=15) for cycle in (0.9, 1.0, 0.95)]
+    >>> round(ll.FluidLine(machines, buffers=[10, 10]).solve().production_rate, 3)
+    0.876
     """
+
+    time = "continuous"
 
     machines: tuple[Machine | Stage, ...]
     buffers: tuple[float, ...]
@@ -53,20 +60,20 @@ class FluidLine(Line):
     ) -> None:
         machines = tuple(
             checked_member(f"machines[{i}]", member)
-            for i, member in enumerate(_checks.sequence("machines", machines))
+            for i, member in enumerate(checks.sequence("machines", machines))
         )
         buffers = tuple(
-            _checks.number(f"buffers[{i}]", value, at_most=_MAX_CAPACITY)
-            for i, value in enumerate(_checks.one_per_gap(buffers, len(machines)))
+            checks.number(f"buffers[{i}]", value, at_most=_MAX_CAPACITY)
+            for i, value in enumerate(checks.one_per_gap(buffers, len(machines)))
         )
-        failures = _checks.choice("failures", failures, ("operation", "time"))
-        time_unit = _checks.text_or_none("time_unit", time_unit)
+        failures = checks.choice("failures", failures, ("operation", "time"))
+        time_unit = checks.text_or_none("time_unit", time_unit)
         vars(self).update(
             machines=machines, buffers=buffers, failures=failures, time_unit=time_unit
         )
 
     def solve(self, method: str = "auto", *, supplementary: bool = False) -> Performance:
-        """Compute the long-run performance.
+        """Compute the steady-state performance.
 
         Parameters
         ----------
@@ -78,33 +85,64 @@ class FluidLine(Line):
         supplementary
             For the aggregation: count what a merged pair makes from its buffer while its supply
             has stopped. The paper omits its formula for this, so the estimate is our own.
+
+        Returns
+        -------
+        Performance
+            Its `method` says which method was used.
+
+        Examples
+        --------
+        >>> line = ll.FluidLine([ll.Machine(1, 0.01, 0.1)] * 2, [10])
+        >>> result = line.solve()
+        >>> result.method, round(result.production_rate, 4)
+        ('exact', 0.8587)
         """
         return self._in_unit(self._solve(method, supplementary))
 
     def _solve(self, method: str, supplementary: bool) -> Performance:
-        method = _checks.choice("method", method, ("auto", "exact", "aggregation", "decomposition"))
+        method = checks.choice("method", method, ("auto", "exact", "aggregation", "decomposition"))
         if supplementary not in (True, False):
             raise TypeError(f"supplementary must be True or False, got {supplementary!r}")
         if method == "aggregation":
             machines = self._of_equal_speed()
-            return solve_aggregation(machines, self.buffers, supplementary, self._labels())
+            return solve_aggregation(machines, self.buffers, supplementary, self.labels)
         if supplementary:
             raise ValueError(f"supplementary=True needs method 'aggregation', got {method!r}")
         if method == "decomposition" or (method == "auto" and len(self.machines) > 2):
             machines = self._plain_machines("decomposition")
-            return solve_decomposition(machines, self.buffers, self._labels())
+            return solve_decomposition(machines, self.buffers, self.labels)
         if len(self.machines) > 2:
             raise ValueError(
                 f"method 'exact' handles at most two stages, and this line has "
                 f"{len(self.machines)}; use solve('decomposition') or simulate"
             )
-        return solve_exact(self.machines, self.buffers, self.failures, self._labels())
+        return solve_exact(self.machines, self.buffers, self.failures, self.labels)
 
     def sample_path(self, horizon: float, *, seed: int | None = None) -> _simulation.SamplePath:
-        """Record every event of one run, from empty buffers and each stage's fastest state."""
-        horizon = _checks.number("horizon", horizon, positive=True)
-        seed = None if seed is None else _checks.whole("seed", seed)
-        values = 3 * len(self.machines) * horizon * self._event_rate()
+        """Record every event of one run, from empty buffers and each stage's fastest state.
+
+        Parameters
+        ----------
+        horizon
+            The length of the run.
+        seed
+            The same seed gives the same run.
+
+        Returns
+        -------
+        SamplePath
+            The time of each event, and the levels, states and speeds from then on.
+
+        Examples
+        --------
+        >>> path = ll.FluidLine([ll.Machine(2), ll.Machine(1)], [3]).sample_path(10)
+        >>> path.times, path.levels[:, 0]
+        (array([ 0.,  3., 10.]), array([0., 3., 3.]))
+        """
+        horizon = checks.number("horizon", horizon, positive=True)
+        seed = None if seed is None else checks.whole("seed", seed)
+        values = 3 * len(self.machines) * horizon * self._toolkit().event_rate()
         if values > _MAX_PATH_VALUES:
             raise ValueError(
                 f"horizon must be at most {horizon * _MAX_PATH_VALUES / values:.3g} for this "
@@ -113,25 +151,60 @@ class FluidLine(Line):
         return _simulation.sample_path(self._model(), horizon, seed)
 
     def reversed(self) -> Self:
-        """The same line with the fluid flowing the other way. It has the same production rate."""
         return self.replace(machines=self.machines[::-1], buffers=self.buffers[::-1])
 
     def with_one_mode(self) -> Self:
         """A copy in which each machine has one failure mode.
 
         Total failure rates and availabilities are kept. A `Stage` is left as it is.
+
+        Returns
+        -------
+        FluidLine
+            The line with its failure modes pooled.
+
+        Examples
+        --------
+        >>> ll.FluidLine([ll.Machine(1, [0.5, 0.5], [1, 0.25])], []).with_one_mode().machines
+        (Machine(1.0, 1.0, 0.4),)
         """
         return self.replace(
             machines=[one_mode(m) if isinstance(m, Machine) else m for m in self.machines]
         )
 
-    def _rough_rate(self, solved: Solved | None) -> float:
-        """The decomposition's rate, with failures by operation and a machine for each stage."""
-        machines = [like_machine(member) for member in self.machines]
-        return solve_decomposition(machines, self.buffers, self._labels(), solved).production_rate
+    def start_state(self) -> tuple[int, ...]:
+        if any(self.buffers):
+            raise ValueError(
+                "a fluid line has no finite Markov chain unless all its buffers are 0, because its "
+                "levels are continuous. Use solve for the steady state, and sample_path or "
+                "simulate with warmup=0 for a cold start; an ExponentialLine has a chain"
+            )
+        return tuple(max(range(len(c.speeds)), key=c.speeds.__getitem__) for c in self._chains())
 
-    def _decomposes(self) -> bool:
-        return self.failures == "operation" and all(map(as_machine, self.machines))
+    def rule(self, state: tuple[int, ...]) -> Iterator[tuple[tuple[int, ...], Any, int]]:
+        self.start_state()
+        return rules.outcomes_without_buffers(state, self._chains(), self.failures)
+
+    def measures(self, state: tuple[int, ...]) -> dict[str, Any]:
+        self.start_state()
+        return rules.measures_without_buffers(state, self._chains())
+
+    def machine_speeds(self) -> tuple[float, ...]:
+        return tuple(float(max(chain.speeds)) for chain in self._chains())
+
+    def isolated_rates(self) -> tuple[float, ...]:
+        return tuple(member.isolated_rate for member in self.machines)
+
+    def least_buffers(self) -> tuple[int, ...]:
+        return (0,) * len(self.buffers)
+
+    def _chains(self) -> list[rules.StageChain]:
+        return list(map(chain_of, self.machines))
+
+    def _faster(self, entry: Any, factor: float) -> Any:
+        return (
+            entry._sped_up(factor) if isinstance(entry, Stage) else super()._faster(entry, factor)
+        )
 
     def _plain_machines(self, method: str) -> list[Machine]:
         """The members as machines, if the approximations can take this line."""
@@ -146,7 +219,7 @@ class FluidLine(Line):
             if (machine := as_machine(member)) is None:
                 raise ValueError(
                     f"method {method!r} needs machines with one up state and one down state for "
-                    f"each failure mode, and machines[{i}] ({self._labels()[i]}) is a more "
+                    f"each failure mode, and machines[{i}] ({self.labels[i]}) is a more "
                     f"general Stage; use {way_out}"
                 )
             machines.append(machine)
@@ -165,14 +238,5 @@ class FluidLine(Line):
     def _model(self) -> _simulation.Model:
         return _simulation.model_of(self.machines, self.buffers, self.failures)
 
-    def _replication(self, warmup: float, horizon: float) -> Replication:
-        return _simulation.replication(self._model(), warmup, horizon)
-
-    def _event_rate(self) -> float:
-        return _simulation.event_rate(self.machines)
-
-    def _labels(self) -> tuple[str, ...]:
-        return labels(member.name for member in self.machines)
-
-    def _details(self) -> tuple[str, ...]:
-        return tuple(member._details() for member in self.machines)
+    def _toolkit(self) -> FluidToolkit:
+        return FluidToolkit(self)

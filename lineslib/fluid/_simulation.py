@@ -12,11 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lineslib._jit import kernel
-from lineslib._replications import Replication
-from lineslib._types import Floats, Ints
+from lineslib._util import Floats, Ints, kernel
 from lineslib.fluid._stage import Stage, chain_of
 from lineslib.machine import Machine
+from lineslib.simulation import Replication
 
 _LEVEL, _BLOCKED, _STARVED, _WORKED, _FLOW = range(5)
 

@@ -11,12 +11,11 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 
-from lineslib import _checks
-from lineslib._sketch import Sketch, Sketched
-from lineslib._types import Floats, Ints
-from lineslib.fluid import _rules
+from lineslib._util import Floats, Ints, checks
+from lineslib.fluid import rules
 from lineslib.machine import Machine
 from lineslib.markov import closed_classes, solve_banded
+from lineslib.sketch import Sketch, Sketched
 
 MAX_STATES = 2000
 _ROW_TOLERANCE = 1e-9  # of a row's rates: room for rounding, none for a typing error
@@ -54,10 +53,10 @@ class Stage(Sketched):
     ) -> None:
         rows = _checked_generator(generator)
         speeds = _one_per_state("rates", rates, len(rows))
-        name = _checks.text_or_none("name", name)
+        name = checks.text_or_none("name", name)
         vars(self).update(
             generator=rows,
-            rates=tuple(_checks.number(f"rates[{i}]", speed) for i, speed in enumerate(speeds)),
+            rates=tuple(checks.number(f"rates[{i}]", speed) for i, speed in enumerate(speeds)),
             states=_checked_labels(states, len(rows)),
             name=name,
         )
@@ -71,7 +70,7 @@ class Stage(Sketched):
     def from_machine(cls, machine: Machine) -> Self:
         """The same machine as a stage: one up state, then a down state for each mode."""
         machine = checked_machine("machine", machine)
-        return cls._of(_rules.machine_chain(machine.rate, machine.modes), machine.name)
+        return cls._of(rules.machine_chain(machine.rate, machine.modes), machine.name)
 
     @classmethod
     def quality(
@@ -89,12 +88,12 @@ class Stage(Sketched):
         `correction_rate`. An ordinary repair leaves it as good or as bad as it was.
         """
         machine = checked_machine("machine", machine)
-        chain = _rules.quality_chain(
+        chain = rules.quality_chain(
             machine.rate,
             machine.modes,
-            _checks.number("defect_rate", defect_rate),
-            _checks.number("detection_rate", detection_rate, positive=True),
-            _checks.number("correction_rate", correction_rate, positive=True),
+            checks.number("defect_rate", defect_rate),
+            checks.number("detection_rate", detection_rate, positive=True),
+            checks.number("correction_rate", correction_rate, positive=True),
         )
         return cls._of(chain, machine.name if name is None else name)
 
@@ -107,10 +106,10 @@ class Stage(Sketched):
         A time of k phases has a squared coefficient of variation of 1/k.
         """
         machine = checked_machine("machine", machine)
-        ups = _checks.whole("up_phases", up_phases, at_least=1)
-        downs = _checks.whole("down_phases", down_phases, at_least=1)
+        ups = checks.whole("up_phases", up_phases, at_least=1)
+        downs = checks.whole("down_phases", down_phases, at_least=1)
         _check_size("up_phases and down_phases", ups + downs * len(machine.modes))
-        chain = _rules.erlang_chain(machine.rate, machine.modes, ups if machine.modes else 1, downs)
+        chain = rules.erlang_chain(machine.rate, machine.modes, ups if machine.modes else 1, downs)
         return cls._of(chain, machine.name if name is None else name)
 
     @classmethod
@@ -121,7 +120,7 @@ class Stage(Sketched):
         """
         members = [checked_machine(f"machines[{i}]", m) for i, m in enumerate(_some(machines))]
         _check_size("machines", 1 + sum(len(machine.modes) for machine in members))
-        return cls._of(_rules.series_chain([(m.rate, m.modes) for m in members]), name)
+        return cls._of(rules.series_chain([(m.rate, m.modes) for m in members]), name)
 
     @classmethod
     def parallel(cls, machines: Sequence["Machine | Stage"], *, name: str | None = None) -> Self:
@@ -130,11 +129,11 @@ class Stage(Sketched):
         Equal ones are only counted, so m equal machines of one mode take m + 1 states.
         """
         members = [checked_member(f"machines[{i}]", m) for i, m in enumerate(_some(machines))]
-        counts = Counter(_rules.Chain(*map(_frozen, chain_of(member))) for member in members)
+        counts = Counter(rules.StageChain(*map(_frozen, chain_of(member))) for member in members)
         sizes = (math.comb(len(chain.speeds) + n - 1, n) for chain, n in counts.items())
         _check_size("machines", math.prod(sizes))
-        groups = [chain if n == 1 else _rules.copies_chain(chain, n) for chain, n in counts.items()]
-        return cls._of(_rules.parallel_chain(groups), name)
+        groups = [chain if n == 1 else rules.copies_chain(chain, n) for chain, n in counts.items()]
+        return cls._of(rules.parallel_chain(groups), name)
 
     @property
     def availability(self) -> float:
@@ -151,12 +150,12 @@ class Stage(Sketched):
         return f"Stage({reprlib.repr(self.generator)}, {reprlib.repr(self.rates)}{name})"
 
     @classmethod
-    def _of(cls, chain: _rules.Chain, name: str | None) -> Self:
+    def _of(cls, chain: rules.StageChain, name: str | None) -> Self:
         return cls(chain.generator, chain.speeds, states=chain.states, name=name)
 
     @property
-    def _chain(self) -> _rules.Chain:
-        return _rules.Chain(self.generator, self.rates, self.states)
+    def _chain(self) -> rules.StageChain:
+        return rules.StageChain(self.generator, self.rates, self.states)
 
     @cached_property
     def _recurrent(self) -> Ints:
@@ -202,11 +201,11 @@ class Stage(Sketched):
         return Sketch((self.name or "M",), (self._details(),), ())
 
 
-def chain_of(member: Machine | Stage) -> _rules.Chain:
+def chain_of(member: Machine | Stage) -> rules.StageChain:
     """The chain of a line's member."""
     if isinstance(member, Stage):
         return member._chain
-    return _rules.machine_chain(member.rate, member.modes)
+    return rules.machine_chain(member.rate, member.modes)
 
 
 def as_machine(member: Machine | Stage) -> Machine | None:
@@ -254,7 +253,7 @@ def checked_machine(name: str, machine: Any) -> Machine:
 def _checked_generator(generator: Any) -> tuple[tuple[float, ...], ...]:
     if isinstance(generator, np.ndarray):
         generator = generator.tolist()
-    rows = _checks.sequence("generator", generator)
+    rows = checks.sequence("generator", generator)
     if not rows:
         raise ValueError("generator must have at least one row, got none")
     _check_size("generator", len(rows))
@@ -265,7 +264,7 @@ def _checked_row(index: int, row: Any, size: int) -> tuple[float, ...]:
     name = f"generator row {index}"
     entries = _one_per_state(name, row, size)
     rates = [
-        0.0 if k == index else _checks.number(f"{name}, column {k},", rate)
+        0.0 if k == index else checks.number(f"{name}, column {k},", rate)
         for k, rate in enumerate(entries)
     ]
     outflow = math.fsum(rates)
@@ -291,7 +290,7 @@ def _checked_labels(states: Any, size: int) -> tuple[str, ...]:
 
 
 def _one_per_state(name: str, values: Any, size: int) -> tuple[Any, ...]:
-    items = _checks.sequence(name, values)
+    items = checks.sequence(name, values)
     if len(items) != size:
         raise ValueError(
             f"{name} must have {size} entries, one for each row of the generator, "
@@ -301,7 +300,7 @@ def _one_per_state(name: str, values: Any, size: int) -> tuple[Any, ...]:
 
 
 def _some(machines: Any) -> tuple[Any, ...]:
-    members = _checks.sequence("machines", machines)
+    members = checks.sequence("machines", machines)
     if not members:
         raise ValueError("machines must hold at least one machine, got none")
     return members
@@ -310,7 +309,7 @@ def _some(machines: Any) -> tuple[Any, ...]:
 def _check_size(name: str, states: int) -> None:
     if states > MAX_STATES:
         raise ValueError(
-            f"{name} would give a stage {_checks.count_text(states)} states; "
+            f"{name} would give a stage {checks.count_text(states)} states; "
             f"the limit is {MAX_STATES:,}"
         )
 

@@ -1,7 +1,7 @@
-"""Stationary laws of finite Markov chains. Nothing here knows about lines.
+"""Finite Markov chains: `Chain`, and the solvers behind it. Nothing here knows about lines.
 
-A chain is given by its rates between different states, with the origin as the row. A chain in
-discrete time is given by its transition probabilities: the diagonal is never read.
+The solvers take a chain as its rates between different states, with the origin as the row. A chain
+in discrete time is given by its transition probabilities: the diagonal is never read.
 """
 
 from lineslib.markov._banded import (
@@ -11,15 +11,26 @@ from lineslib.markov._banded import (
     solve_band_in_pieces,
     solve_banded,
 )
+from lineslib.markov._chain import Chain, transient_rewards
 from lineslib.markov._classes import closed_classes
+from lineslib.markov._exploration import MAX_STATES, ROUNDING, check_fits, checked_weights, fits
 from lineslib.markov._multilevel import solve_multilevel
+from lineslib.markov._transient import checked_times
 
 __all__ = [
+    "MAX_STATES",
+    "ROUNDING",
+    "Chain",
     "band_bytes",
     "band_work",
+    "check_fits",
+    "checked_times",
+    "checked_weights",
     "closed_classes",
+    "fits",
     "solve_band",
     "solve_band_in_pieces",
     "solve_banded",
     "solve_multilevel",
+    "transient_rewards",
 ]

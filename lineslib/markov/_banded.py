@@ -13,8 +13,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from lineslib._jit import kernel
-from lineslib._types import Floats, Ints
+from lineslib._util import Floats, Ints, kernel
 
 _RESCALE_ABOVE = 2.0**100
 _NEGLIGIBLE = 1e-300  # Subnormal numbers are slow, and a decaying tail would stick at them.

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from lineslib._types import Ints
+from lineslib._util import Ints
 
 
 def closed_classes(rates: sparse.sparray, start: int | None = None) -> list[Ints]:
@@ -17,4 +17,6 @@ def closed_classes(rates: sparse.sparray, start: int | None = None) -> list[Ints
     if start is not None:
         reached = csgraph.breadth_first_order(graph, start, return_predecessors=False)
         closed &= np.isin(np.arange(count), labels[reached])
-    return [np.flatnonzero(labels == label) for label in np.flatnonzero(closed)]
+    recurrent = np.flatnonzero(closed[labels])
+    by_class = recurrent[np.argsort(labels[recurrent], kind="stable")]
+    return np.split(by_class, np.flatnonzero(np.diff(labels[by_class])) + 1)

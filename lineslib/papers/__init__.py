@@ -1,8 +1,9 @@
-"""Support for the paper notebooks: the papers' inputs and printed values, exhibits and claims.
+"""Support for the paper notebooks: each paper's inputs, printed values, figures and claims.
 
 This package changes together with the notebooks. It is not part of the public interface.
 """
 
-from lineslib.papers._exhibits import Exhibits, say, show_sum, show_table
+# Students' copies of the lessons import these two from here.
+from lineslib.exhibits import say, show_table
 
-__all__ = ["Exhibits", "say", "show_sum", "show_table"]
+__all__ = ["say", "show_table"]

@@ -10,6 +10,30 @@ from lineslib.plotting._design_plots import (
 from lineslib.plotting._line_diagram import draw_line, draw_series
 from lineslib.plotting._style import COLOURS, use_style
 
+# For the other packages of lineslib. These are not part of the public interface.
+# isort: split
+from lineslib.plotting._chain_diagram import Bend as Bend
+from lineslib.plotting._chain_diagram import node as node
+from lineslib.plotting._chain_layout import draw_state_diagram as draw_state_diagram
+from lineslib.plotting._chain_notes import Point as Point
+from lineslib.plotting._chain_notes import frame as frame
+from lineslib.plotting._chain_notes import key as key
+from lineslib.plotting._chain_notes import write_state as write_state
+from lineslib.plotting._line_diagram import PITCH as PITCH
+from lineslib.plotting._line_diagram import thumbnail as thumbnail
+from lineslib.plotting._line_diagram import wrapped as wrapped
+from lineslib.plotting._style import DASHES as DASHES
+from lineslib.plotting._style import INK as INK
+from lineslib.plotting._style import MARKERS as MARKERS
+from lineslib.plotting._style import MUTED as MUTED
+from lineslib.plotting._style import PALE_BLUE as PALE_BLUE
+from lineslib.plotting._style import PALE_ORANGE as PALE_ORANGE
+from lineslib.plotting._style import canvas as canvas
+from lineslib.plotting._style import figure_of as figure_of
+from lineslib.plotting._style import render as render
+from lineslib.plotting._style import screen_width as screen_width
+from lineslib.plotting._style import styled as styled
+
 __all__ = [
     "COLOURS",
     "draw_chain",

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lineslib._types import Floats, Ints
+from lineslib._util import Floats, Ints
 
 _ALONG = np.linspace(0, 1, 121)[:, None]
 _LABEL_PLACES = np.linspace(0.14, 0.86, 37)

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle, FancyBboxPatch, Patch, Polygon
 from matplotlib.textpath import TextPath
 
-from lineslib._types import Floats
+from lineslib._util import Floats
 from lineslib.plotting import _arcs
 from lineslib.plotting._style import COLOURS, INK, MUTED, PALE_BLUE, canvas, styled
 

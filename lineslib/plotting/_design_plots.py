@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from lineslib.design._shift import ShiftOutput
+from lineslib.design import ShiftOutput
 from lineslib.performance import Performance
 from lineslib.plotting._line_diagram import wrapped
 from lineslib.plotting._style import COLOURS, INK, MUTED, styled
@@ -56,9 +56,10 @@ def plot_buffer_curve(
     """The best rate against the total buffer, from `design.buffer_curve`."""
     ax = plt.subplots()[1] if ax is None else ax
     curve = curve.sort_values("total")
-    label = "best split" + " (approximate)" * bool(curve.approximate.any())
+    label = "best allocation" + " (approximate)" * bool(curve.approximate.any())
     ax.plot(curve.total, curve.production_rate, marker="o", color=COLOURS[0], label=label)
-    ax.axhline(curve.ceiling.iloc[0], color=MUTED, linestyle=":", label="ceiling: endless buffers")
+    if np.isfinite(ceiling := curve.ceiling.iloc[0]):
+        ax.axhline(ceiling, color=MUTED, linestyle=":", label="ceiling: unlimited buffers")
     if target is not None:
         ax.axhline(target, color=COLOURS[1], linestyle="--", label="target")
     ax.set(xlabel="total buffer capacity", ylabel="production rate")

@@ -10,7 +10,6 @@ import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, FancyArrowPatch, FancyBboxPatch
 
-from lineslib._sketch import Sketch, Sketched
 from lineslib.plotting._style import (
     COLOURS,
     INK,
@@ -23,16 +22,17 @@ from lineslib.plotting._style import (
     screen_width,
     styled,
 )
+from lineslib.sketch import Sketch, Sketched, sketch_of
 
 # In inches.
-_PITCH, _HALF_WIDTH, _HALF_HEIGHT, _RADIUS, _TEXT_ROW = 1.9, 0.44, 0.32, 0.26, 0.19
+PITCH, _HALF_WIDTH, _HALF_HEIGHT, _RADIUS, _TEXT_ROW = 1.9, 0.44, 0.32, 0.26, 0.19
 _PER_ROW = 5
 _MOST_DRAWN = 40
 
 
 def draw_line(line: Sketched, *, highlight: int | None = None, ax: Axes | None = None) -> Axes:
     """Draw a line or a machine, with the machine at index `highlight` stressed."""
-    return _draw(line._sketch(), highlight=highlight, ax=ax)
+    return _draw(sketch_of(line), highlight=highlight, ax=ax)
 
 
 def draw_series(
@@ -78,21 +78,21 @@ def _draw(
     per_row = math.ceil(len(names) / rows)
     below = _HALF_HEIGHT + 0.12 + _TEXT_ROW * max(len(text.splitlines()) for text in details)
     row_height = below + _HALF_HEIGHT + 0.3
-    right = _PITCH * (per_row - 1) + (0.85 if rows == 1 else _PITCH - 0.4)
+    right = PITCH * (per_row - 1) + (0.85 if rows == 1 else PITCH - 0.4)
     ax = canvas(ax, -0.85, right, -below - (rows - 1) * row_height, _HALF_HEIGHT + 0.08)
     text: dict[str, Any] = {"ha": "center", "parse_math": math_text, "color": INK}
     note = text | {"va": "top", "fontsize": 11.5 if math_text else 9, "color": MUTED}
     name_size = 13 if math_text or max(map(len, names)) <= 5 else 9
     for i, name in enumerate(names):
-        x, y = _PITCH * (i % per_row), -row_height * (i // per_row)
-        _arrow(ax, x - _PITCH / 2 + _RADIUS - 0.1 * (i == 0), x - _HALF_WIDTH, y)
-        _arrow(ax, x + _HALF_WIDTH, x + _PITCH / 2 - _RADIUS + 0.1 * (i == len(buffers)), y)
+        x, y = PITCH * (i % per_row), -row_height * (i // per_row)
+        _arrow(ax, x - PITCH / 2 + _RADIUS - 0.1 * (i == 0), x - _HALF_WIDTH, y)
+        _arrow(ax, x + _HALF_WIDTH, x + PITCH / 2 - _RADIUS + 0.1 * (i == len(buffers)), y)
         if name != "...":
             _box(ax, x, y, stressed=runs[i][0] == highlight)
         ax.text(x, y, name if math_text else wrapped(name), va="center", fontsize=name_size, **text)
         ax.text(x, y - _HALF_HEIGHT - 0.08, details[i], **note)
         if i < len(buffers):
-            x += _PITCH / 2
+            x += PITCH / 2
             if buffers[i] != "...":
                 ax.add_patch(Circle((x, y), _RADIUS, fc="#F2F2F2", ec=MUTED, lw=1.2))
             size = (

@@ -1,40 +1,25 @@
 """The sections of the report, in words for someone who runs the line."""
 
 import os
-import re
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
 from lineslib import plotting
-from lineslib._environment import EXHIBITS_FORMAT, save_exhibit
-from lineslib._units import SECONDS, WORDS
-from lineslib.bernoulli import BernoulliLine
-from lineslib.design import _lines
-from lineslib.design._bottleneck import TIED
-from lineslib.design._buffers import FALLS_SHORT, Allocation
-from lineslib.design._planner import is_long
-from lineslib.exponential import ExponentialLine
-from lineslib.fluid import FluidLine
+from lineslib._util import environment, units
+from lineslib.design import Allocation, is_long
+from lineslib.exhibits import show_picture
+from lineslib.line import toolkit_of
+from lineslib.notes import Note, with_code
 from lineslib.performance import Performance
-from lineslib.plotting._display import show_picture
-from lineslib.plotting._style import figure_of, render
+from lineslib.plotting import figure_of, render
 from lineslib.report import _page
 from lineslib.report._page import amount
 from lineslib.report._study import Study
 from lineslib.report._time_plot import plot_time_shares
 from lineslib.report._workbook import workbook
 
-_MODELS = {
-    FluidLine: "Each machine keeps a steady pace and breaks down at random while it works (the "
-    "fluid model).",
-    ExponentialLine: "Cycle times, breakdowns and repairs are all random (the exponential model). "
-    "If the real cycle times are steady, the real line will make more. A buffer's places include "
-    "the parts in the next machine.",
-    BernoulliLine: "All machines share one cycle, and each misses a cycle at random (the Bernoulli "
-    "model).",
-}
 _FEW_PARTS = 5
 _METHODS = {"exact": "exact calculation", "simulation": "simulation"}
 
@@ -44,8 +29,8 @@ class Report:
 
     def __init__(self, study: Study) -> None:
         self._study, self._now = study, study.performance
-        unnamed = "cycle" if isinstance(study.line, BernoulliLine) else "time unit"
-        self._unit = WORDS.get(study.line.time_unit or "", unnamed)
+        unnamed = "cycle" if study.line.time == "discrete" else "time unit"
+        self._unit = units.WORDS.get(study.line.time_unit or "", unnamed)
 
     def show_summary(self) -> None:
         """The four answers."""
@@ -64,20 +49,17 @@ class Report:
                 ),
             ]
         )
-        _page.cautions(map(self._with_names, study.warnings))
+        _page.cautions(map(self._in_plain_words, study.warnings))
         if self._now.production_rate > 0 and study.shift.mean < _FEW_PARTS:
             _page.cautions([f"That shift is very short. Its length is given in {self._unit}s."])
 
     def show_line(self) -> None:
         """The line as it was read."""
         study = self._study
-        pace = (
-            "" if isinstance(study.line, BernoulliLine) else f"cycles per {self._unit} and their "
-        )
         _page.paragraph(
-            f"This is the line in {study.source}. Boxes are machines, with their {pace}share of "
-            "time up. Circles are buffers, with their places.",
-            _MODELS[type(study.line)],
+            f"This is the line in {study.source}. Boxes are machines, and circles are buffers with "
+            f"their capacities. Rates and probabilities are per {self._unit}.",
+            toolkit_of(study.line).assumptions(),
         )
         self._picture("line", plotting.draw_line(study.line, highlight=study.bottleneck.machine))
 
@@ -97,14 +79,7 @@ class Report:
                 }
             )
         )
-        loss = max(0, 1 - now.production_rate / study.ceiling)
-        slowest = now.names[int(np.argmin(_lines.isolated_rates(study.line)))]
-        _page.paragraph(
-            _agreement(now, study.simulation),
-            f"With endless buffers the line would keep pace with {slowest}, at "
-            f"{self._rate(study.ceiling)}. It loses {loss:.1%} of that because machines wait for "
-            "one another.",
-        )
+        _page.paragraph(_agreement(now, study.simulation), self._ceiling_sentence())
         _page.cautions(note for note in now.notes if note not in study.warnings)
 
     def show_time(self) -> None:
@@ -116,12 +91,11 @@ class Report:
         found = self._study.bottleneck
         ax = plotting.plot_blocking_and_starvation(self._now, highlight=found.machine)
         self._picture("bottleneck", ax)
-        columns = {
-            "machine": self._now.names,
-            f"alone, parts per {self._unit}": map(amount, _lines.isolated_rates(self._study.line)),
-            "line's gain if it improves by 1%": [f"{gain:z.2f}%" for gain in found.gains],
-        }
-        _page.table(pd.DataFrame({name: list(cells) for name, cells in columns.items()}))
+        columns = {"machine": list(self._now.names)}
+        if alone := self._study.line.isolated_rates():
+            columns[f"alone, parts per {self._unit}"] = list(map(amount, alone))
+        columns["line's gain if it improves by 1%"] = [f"{gain:z.2f}%" for gain in found.gains]
+        _page.table(pd.DataFrame(columns))
         best = int(found.gains.argmax())
         if found.gains[best] > 1.01 * found.gains[found.machine]:
             _page.paragraph(
@@ -133,9 +107,10 @@ class Report:
     def show_buffers(self) -> None:
         """Today's buffers, their best rearrangement, and the plan for the target."""
         study = self._study
+        limit = "the rate with doubled buffers" if study.ceiling is None else "the ceiling"
         _page.paragraph(
             self._plan_sentence(),
-            study.target_is_ours * "No target was given, so this one is halfway to the ceiling.",
+            study.target_is_ours * f"No target was given, so this one is halfway to {limit}.",
         )
         if study.curve is None:
             return
@@ -152,7 +127,7 @@ class Report:
             name: list(map(amount, [*sizes, sum(sizes), rate]))
             for name, (sizes, rate) in columns.items()
         }
-        _page.table(pd.DataFrame({"places": rows} | cells))
+        _page.table(pd.DataFrame({"capacity": rows} | cells))
         ax = plotting.plot_buffer_curve(study.curve, target=study.target)
         if is_long(study.line):
             ax.lines[0].set_label("in the proportions of the table's last column")
@@ -161,7 +136,7 @@ class Report:
         ax.legend(loc="lower right", frameon=False)
         self._picture("buffers", ax)
         if plan := study.plan or study.same_total:
-            _page.cautions(note for note in plan.notes if note != FALLS_SHORT)
+            _page.cautions(note for note in plan.notes if note.code != "falls-short")
 
     def show_shift(self) -> None:
         """The spread of a shift's output, and the chance of meeting the demand."""
@@ -195,7 +170,7 @@ class Report:
             tables["buffers"] = study.curve.rename(
                 columns={"production_rate": f"parts per {self._unit}"}
             )
-        save_exhibit("your-line", "results.xlsx", workbook(tables))
+        environment.save_exhibit("your-line", "results.xlsx", workbook(tables))
 
     def _plans(self) -> dict[str, Allocation]:
         plans = {"rearranged": self._study.same_total, "for the target": self._study.plan}
@@ -209,7 +184,7 @@ class Report:
         if gain < 0.005:
             return " ".join([f"Improving {found.name} alone gains little.", *found.notes[-1:]])
         advice = f"Improve {found.name} first: 1% better there gives the line {gain:.2f}% more."
-        return " ".join([advice, *(note for note in found.notes if note.startswith(TIED))])
+        return " ".join([advice, *with_code(found.notes, "tie")])
 
     def _plan_sentence(self) -> str:
         study = self._study
@@ -218,37 +193,62 @@ class Report:
         target = self._rate(study.target)
         if study.plan is not None:
             today = amount(sum(study.line.buffers))
-            doubt = f" {FALLS_SHORT}" * (FALLS_SHORT in study.plan.notes)
+            doubt = "".join(f" {note}" for note in with_code(study.plan.notes, "falls-short"))
             total = "about " * study.plan.approximate + amount(study.plan.total)
-            return f"To make {target} takes {total} places in all; it has {today}.{doubt}"
-        if study.target >= study.ceiling:
+            return (
+                f"To make {target} takes a total buffer capacity of {total}; it has {today}.{doubt}"
+            )
+        if study.ceiling is not None and study.target >= study.ceiling:
             return (
                 f"No buffers can reach {target}: the ceiling is {self._rate(study.ceiling)}. "
                 "Beyond that, a machine must improve."
             )
         return f"There is no plan: {study.refusal}."
 
-    def _with_names(self, message: str) -> str:
-        def named(place: re.Match[str]) -> str:
-            return f"the buffer after {self._now.names[int(place[1])]}"
+    def _ceiling_sentence(self) -> str:
+        study, alone = self._study, self._study.line.isolated_rates()
+        if not study.ceiling:
+            return ""
+        limit = "make"
+        if alone is not None and min(alone) == study.ceiling:
+            limit = f"keep pace with {self._now.names[int(np.argmin(alone))]}, at"
+        loss = max(0, 1 - self._now.production_rate / study.ceiling)
+        return (
+            f"With unlimited buffers the line would {limit} {self._rate(study.ceiling)}. It loses "
+            f"{loss:.1%} of that because machines wait for one another."
+        )
 
-        return re.sub(r"buffers\[(\d+)\]", named, message)
+    def _in_plain_words(self, warning: Note) -> str:
+        """A solver's warning speaks of arguments. A reader of the report knows machines."""
+        if warning.code != "deadlock":
+            return warning
+        line = self._study.line
+        faults = (
+            f"The buffer after {name} holds {size}, and must hold at least {least}."
+            for name, size, least in zip(
+                line.labels, line.buffers, line.least_buffers(), strict=False
+            )
+            if size < least
+        )
+        return " ".join(["The line ends in deadlock and makes nothing.", *faults])
 
     def _rate(self, rate: float) -> str:
         text, unit = f"{amount(rate)} parts per {self._unit}", self._study.line.time_unit
         if unit in ("ms", "s", "min"):
-            text += f" ({amount(rate * float(SECONDS['h'] / SECONDS[unit]))} per hour)"
+            text += f" ({amount(rate * float(units.SECONDS['h'] / units.SECONDS[unit]))} per hour)"
         return text
 
     def _span(self, time: float) -> str:
         if unit := self._study.line.time_unit:
-            return f"{amount(time * float(SECONDS[unit] / SECONDS['h']))} hours"
+            return f"{amount(time * float(units.SECONDS[unit] / units.SECONDS['h']))} hours"
         return f"{amount(time)} {self._unit}s"
 
     def _picture(self, name: str, ax: Axes) -> None:
         show_picture(ax, f"Picture: {name}")
-        if file_format := os.environ.get(EXHIBITS_FORMAT):
-            save_exhibit("your-line", f"{name}.{file_format}", render(figure_of(ax), file_format))
+        if file_format := os.environ.get(environment.EXHIBITS_FORMAT):
+            environment.save_exhibit(
+                "your-line", f"{name}.{file_format}", render(figure_of(ax), file_format)
+            )
 
 
 def _headline(result: Performance) -> list[str]:

@@ -8,19 +8,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from lineslib import _checks, design
-from lineslib._units import SECONDS
-from lineslib.bernoulli import BernoulliLine
-from lineslib.design import _lines
-from lineslib.design._bottleneck import Bottleneck
-from lineslib.design._buffers import Allocation, scaled_curve
-from lineslib.design._lines import AnyLine
-from lineslib.design._planner import is_long
-from lineslib.design._shift import ShiftOutput
+from lineslib import design
+from lineslib._util import checks, units
+from lineslib.design import Allocation, Bottleneck, ShiftOutput, is_long, scaled_curve
+from lineslib.line import Line, toolkit_of
+from lineslib.notes import Note, as_notes
 from lineslib.performance import Performance
 from lineslib.spreadsheet import read_line
 
-_CHECK_EVENTS, _SHIFT_EVENTS = 1e7, 2e8
+_CHECK_SECONDS, _SHIFTS_SECONDS = 1.0, 20.0  # as `Toolkit` estimates them
 _CURVE_POINTS = 7
 _MAX_MACHINES = 100  # The time to find the bottleneck grows with its square.
 _SHIFT_SECONDS, _SHIFT_WITHOUT_UNIT = 8 * 3600, 480
@@ -31,10 +27,10 @@ class Study:
     """The answers for one line. Where there is no `plan`, `refusal` says why."""
 
     source: str
-    line: AnyLine
+    line: Line
     bottleneck: Bottleneck
     simulation: Performance
-    ceiling: float
+    ceiling: float | None
     target: float
     target_is_ours: bool
     same_total: Allocation | None
@@ -45,7 +41,7 @@ class Study:
     demand: float
     demand_is_ours: bool
     planned_shift: ShiftOutput | None
-    warnings: tuple[str, ...]
+    warnings: tuple[Note, ...]
 
     @property
     def performance(self) -> Performance:
@@ -55,10 +51,7 @@ class Study:
     def time_shares(self) -> pd.DataFrame:
         """Each machine's time, in four parts that add up to 1."""
         result = self.performance
-        if isinstance(self.line, BernoulliLine):
-            down = 1 - np.array(self.line.p)
-        else:
-            down = result.efficiency * [1 / m.availability - 1 for m in self.line.machines]
+        down = toolkit_of(self.line).time_down(result)
         # A machine that is starved and blocked at once is counted as starved.
         blocked = np.clip(1 - result.efficiency - down - result.starvation, 0, result.blocking)
         shares = {"working": result.efficiency, "down": down, "starved": result.starvation}
@@ -66,7 +59,7 @@ class Study:
 
 
 def study(
-    file: str,
+    file: str | Line,
     *,
     model: str = "auto",
     target: float | None = None,
@@ -74,31 +67,35 @@ def study(
     demand: float | None = None,
     **reading: str,
 ) -> Study:
-    """Read a sheet and answer the four questions. Empty `reading` options are left out."""
+    """Answer the four questions for a sheet or a line. Empty `reading` options are left out."""
     for name, value in (("target", target), ("shift", shift), ("demand", demand)):
         if value is not None:
-            _checks.number(name, value, positive=True)
+            checks.number(name, value, positive=True)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        line = read_line(file, model, **{key: text for key, text in reading.items() if text})
+        if isinstance(file, Line):
+            line, source = file, "your notebook"
+        else:
+            options = {key: text for key, text in reading.items() if text}
+            line, source = read_line(file, model, **options), Path(file).name
         if len(line.buffers) >= _MAX_MACHINES:
             raise ValueError(
-                f"a report takes at most {_MAX_MACHINES} machines, and {Path(file).name} has "
+                f"a report takes at most {_MAX_MACHINES} machines, and {source} has "
                 f"{len(line.buffers) + 1}; use read_line and solve"
             )
         found = design.bottleneck(line)
-        rate, ceiling = found.performance.production_rate, _lines.ceiling(line)
-        goal = _halfway(rate, ceiling) if target is None else target
+        rate, ceiling = found.performance.production_rate, line.ceiling()
+        goal = _usual_target(line, rate, ceiling) if target is None else target
         total = math.floor(sum(line.buffers))
         same_total, _ = _try_allocation(line, total=total)
         plan, refusal = _try_allocation(line, target=goal)
         duration = _usual_shift(line) if shift is None else shift
         shifts = _shifts(line, duration)
         return Study(
-            source=Path(file).name,
+            source=source,
             line=line,
             bottleneck=found,
-            simulation=_lines.simulate_events(line, _CHECK_EVENTS, seed=1),
+            simulation=toolkit_of(line).simulate_for(_CHECK_SECONDS, seed=1),
             ceiling=ceiling,
             target=goal,
             target_is_ours=target is None,
@@ -111,18 +108,28 @@ def study(
             or max(1, round(0.95 * shifts.mean if target is None else goal * duration)),
             demand_is_ours=demand is None,
             planned_shift=_shifts(plan.line, duration) if plan else None,
-            warnings=tuple(
-                dict.fromkeys(str(w.message) for w in caught if w.category is UserWarning)
+            warnings=as_notes(
+                dict.fromkeys(_text_of(w) for w in caught if w.category is UserWarning)
             ),
         )
 
 
-def _halfway(rate: float, ceiling: float) -> float:
+def _text_of(caught: warnings.WarningMessage) -> str:
+    """A warning's text. If it was raised with a note, this is that note, code included."""
+    first, *_ = getattr(caught.message, "args", None) or [caught.message]
+    return first if isinstance(first, Note) else str(caught.message)
+
+
+def _usual_target(line: Line, rate: float, ceiling: float | None) -> float:
+    """Halfway to the ceiling; if that is not known, to the rate with doubled buffers."""
+    if ceiling is None:
+        doubled = line.replace(buffers=tuple(2 * size for size in line.buffers))
+        ceiling = max(rate, toolkit_of(doubled).approximate_rate(None))
     rounded = float(f"{(rate + ceiling) / 2:.3g}")
     return rounded if rate < rounded < ceiling else min(ceiling, (rate + ceiling) / 2)
 
 
-def _try_allocation(line: AnyLine, **question: float) -> tuple[Allocation | None, str]:
+def _try_allocation(line: Line, **question: float) -> tuple[Allocation | None, str]:
     """A question without an answer must not cost the reader the rest of the report."""
     try:
         return design.allocate_buffers(line, **question), ""
@@ -133,19 +140,21 @@ def _try_allocation(line: AnyLine, **question: float) -> tuple[Allocation | None
 def _curve(plan: Allocation | None, today: float) -> pd.DataFrame | None:
     if plan is None or not plan.buffers:
         return None
-    least = sum(_lines.least_buffers(plan.line))
+    least = sum(plan.line.least_buffers())
     spare = min(max(1.5 * max(today, plan.total) - least, _CURVE_POINTS), 1e6)
     totals = least + np.unique((spare * np.linspace(0, 1, _CURVE_POINTS) ** 1.5).round())
     curve = scaled_curve if is_long(plan.line) else design.buffer_curve
     return curve(plan.line, totals)
 
 
-def _usual_shift(line: AnyLine) -> float:
+def _usual_shift(line: Line) -> float:
     if line.time_unit is None:
         return _SHIFT_WITHOUT_UNIT
-    return float(_SHIFT_SECONDS / SECONDS[line.time_unit])
+    return float(_SHIFT_SECONDS / units.SECONDS[line.time_unit])
 
 
-def _shifts(line: AnyLine, duration: float) -> ShiftOutput:
-    affordable = _SHIFT_EVENTS / max(1.0, 3 * duration * line._event_rate())
+def _shifts(line: Line, duration: float) -> ShiftOutput:
+    tools = toolkit_of(line)
+    events = _SHIFTS_SECONDS * tools.events_per_second
+    affordable = events / max(1.0, 3 * duration * tools.event_rate())
     return design.shift_output(line, duration, int(np.clip(affordable, 100, 2000)), seed=0)

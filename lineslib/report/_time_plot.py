@@ -5,8 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from lineslib.plotting._line_diagram import wrapped
-from lineslib.plotting._style import COLOURS, styled
+from lineslib.plotting import COLOURS, styled, wrapped
 
 _LOOKS = {
     "working": ("#BFE3D6", ""),

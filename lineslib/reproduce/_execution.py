@@ -17,7 +17,7 @@ from typing import Any
 import nbformat
 from tqdm import tqdm
 
-from lineslib._environment import EXHIBITS_FOLDER, EXHIBITS_FORMAT, REPEATABLE
+from lineslib._util import environment
 
 _KERNEL = "lineslib-run"
 
@@ -139,8 +139,13 @@ def _prepare_environment(job: Job) -> None:
     spec = {"argv": command, "display_name": _KERNEL, "language": "python"}
     (folder / "kernel.json").write_text(json.dumps(spec), encoding="utf-8")
     os.environ.pop("MPLBACKEND", None)  # A personal backend would keep plots out of the notebook.
-    os.environ.update(REPEATABLE, JUPYTER_PATH=str(job.scratch))
-    os.environ.update({EXHIBITS_FOLDER: str(job.exhibits), EXHIBITS_FORMAT: job.file_format or ""})
+    os.environ.update(environment.REPEATABLE, JUPYTER_PATH=str(job.scratch))
+    os.environ.update(
+        {
+            environment.EXHIBITS_FOLDER: str(job.exhibits),
+            environment.EXHIBITS_FORMAT: job.file_format or "",
+        }
+    )
 
 
 def _without_stamps(notebook: Any) -> Any:

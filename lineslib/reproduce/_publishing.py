@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from lineslib._files import replace_files
+from lineslib._util import replace_files
 from lineslib.reproduce._execution import Job
 from lineslib.reproduce._gallery import differences, gallery
 from lineslib.reproduce._web_page import web_page

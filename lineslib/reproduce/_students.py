@@ -9,7 +9,7 @@ from typing import Any
 
 import nbformat
 
-from lineslib._files import replace_files
+from lineslib._util import replace_files
 from lineslib.reproduce._catalogue import NOTEBOOKS, select
 
 # What each file was when we wrote it. A file that differs from this is somebody's work.

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from lineslib._units import time_unit
+from lineslib._util import units
 from lineslib.spreadsheet._table import Row, letters, text_of
 
 TIMES = ("cycle_time", "mtbf", "mttr")
@@ -71,7 +71,7 @@ def unit_of(column: Column, row_number: int) -> str | None:
     if not column.unit or column.name == "machine":
         return None
     if column.name in TIMES:
-        unit = time_unit(re.sub(rf"\s*(?:/|per )\s*{_COUNTED}$", "", column.unit))
+        unit = units.time_unit(re.sub(rf"\s*(?:/|per )\s*{_COUNTED}$", "", column.unit))
         allowed = "ms, s, min, h or d"
     elif column.name in RATES:
         unit, allowed = _rate_unit(column.unit), "1/s, 1/min, 1/h or 1/d"
@@ -92,7 +92,7 @@ def unit_of(column: Column, row_number: int) -> str | None:
 
 def _rate_unit(text: str) -> str | None:
     per = re.fullmatch(rf"{_COUNTED}?[\s.]*(?:/|per\b)\s*(\w+\.?)|(\w+)\^?[-−]1", text)
-    return time_unit(per[1] or per[2]) if per else None
+    return units.time_unit(per[1] or per[2]) if per else None
 
 
 def _known(row: Row) -> list[Column]:
@@ -122,4 +122,6 @@ def _recognise(position: int, cell: Any) -> Column | None:
 
 
 def _is_unit(text: str) -> bool:
-    return bool(time_unit(text) or _rate_unit(text) or re.fullmatch(rf"%|(?!1){_COUNTED}", text))
+    return bool(
+        units.time_unit(text) or _rate_unit(text) or re.fullmatch(rf"%|(?!1){_COUNTED}", text)
+    )

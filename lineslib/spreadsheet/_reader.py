@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from pathlib import Path
 
-from lineslib import _checks
+from lineslib._util import checks
 from lineslib.bernoulli import BernoulliLine
 from lineslib.exponential import ExponentialLine
 from lineslib.fluid import FluidLine
@@ -47,9 +47,9 @@ def read_line(
     decimal
         `"."` or `","`, if the file does not show whether 1,200 is about one or about a thousand.
     """
-    model = _checks.choice("model", model, ("fluid", "exponential", "bernoulli", "auto"))
+    model = checks.choice("model", model, ("fluid", "exponential", "bernoulli", "auto"))
     if decimal is not None:
-        _checks.choice("decimal", decimal, (".", ","))
+        checks.choice("decimal", decimal, (".", ","))
     path = Path(path)
     try:
         table = _from_header(_load(path, sheet, encoding))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NoReturn
 
-from lineslib._units import SECONDS
+from lineslib._util import units
 from lineslib.spreadsheet._header import RATES, TIMES, Column, find_column, unit_of
 from lineslib.spreadsheet._numbers import decimal_mark, number_in
 from lineslib.spreadsheet._table import Row, Table, text_of
@@ -87,7 +87,7 @@ class Sheet:
                 )
             return value / 100
         if unit and self.time_unit:
-            factor = SECONDS[unit] / SECONDS[self.time_unit]
+            factor = units.SECONDS[unit] / units.SECONDS[self.time_unit]
             return value * factor if column.name in TIMES else value / factor
         return value
 

@@ -11,8 +11,8 @@ from typing import Any
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
-from lineslib import _checks
-from lineslib.bernoulli import BernoulliLine, _rules
+from lineslib._util import checks
+from lineslib.bernoulli import BernoulliLine, rules
 from lineslib.symbolic._equations import Equations, balance_equations, check_size, from_rule
 
 _MAX_MATRIX_STATES = 400
@@ -28,10 +28,10 @@ def transition_matrix(p: Sequence[Any], buffers: Sequence[int]) -> Any:
     """
     p, buffers = _validated(p, buffers)
     _check_states(buffers, _MAX_MATRIX_STATES)
-    place = {state: i for i, state in enumerate(_rules.states(buffers))}
+    place = {state: i for i, state in enumerate(rules.states(buffers))}
     matrix = sympy.zeros(len(place))
     for state, column in place.items():
-        for after, chance in _rules.transitions(state, p, buffers).items():
+        for after, chance in rules.transitions(state, p, buffers).items():
             matrix[place[after], column] = chance
     return matrix
 
@@ -60,15 +60,15 @@ def _(line: BernoulliLine) -> Equations:
     check_size(line.state_count)
     p = sympy.symbols(f"p1:{len(line.p) + 1}")
     return from_rule(
-        _rules.states(line.buffers),
-        lambda state: _rules.transitions(state, p, line.buffers),
+        rules.states(line.buffers),
+        lambda state: rules.transitions(state, p, line.buffers),
         dict(zip(p, line.p, strict=True)),
     )
 
 
 def _validated(p: Sequence[Any], buffers: Sequence[int]) -> tuple[list[Any], tuple[int, ...]]:
     """Check the numbers as a line would, and make them exact."""
-    p = _checks.sequence("p", p)
+    p = checks.sequence("p", p)
     is_formula = [bool(getattr(value, "free_symbols", False)) for value in p]
     stand_ins = [0.5 if formula else value for value, formula in zip(p, is_formula, strict=True)]
     line = BernoulliLine(stand_ins, buffers)

@@ -2,10 +2,14 @@
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import singledispatch
+from numbers import Integral
 from typing import Any
 
 import sympy
+from sympy.printing.latex import latex_escape
 
+from lineslib.line import Line
+from lineslib.markov import Chain
 from lineslib.symbolic._latex import folded
 
 State = tuple[int, ...]
@@ -27,6 +31,12 @@ class Equations(Sequence[Any]):
         The probabilities, in the same order.
     parameters
         The line's own value for each symbol, ready for `subs`.
+
+    Examples
+    --------
+    >>> equations = ll.symbolic.balance_equations(ll.BernoulliLine([0.9, 0.8], [1]))
+    >>> equations.unknowns, equations.parameters
+    ((P(0), P(1)), {p1: 0.9, p2: 0.8})
     """
 
     def __init__(
@@ -51,7 +61,23 @@ class Equations(Sequence[Any]):
         return self._equations[index]
 
     def of(self, state: Hashable) -> Any:
-        """The equation of one state."""
+        """The equation of one state.
+
+        Parameters
+        ----------
+        state
+            One of `states`.
+
+        Returns
+        -------
+        sympy.Eq
+            The flow out of the state, set equal to the flow into it.
+
+        Examples
+        --------
+        >>> ll.symbolic.balance_equations(ll.BernoulliLine([0.9, 0.8], [1])).of((0,))
+        Eq(P(0), p2*(1 - p1)*P(1) + (1 - p1)*P(0))
+        """
         if state not in self._by_state:
             raise ValueError(
                 f"state must be one of this line's states, such as {self.states[0]}, got {state!r}"
@@ -74,14 +100,61 @@ class Equations(Sequence[Any]):
         return "$$\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}$$"
 
 
+class Text(sympy.Symbol):
+    """A state's label, typeset as words."""
+
+    def _latex(self, printer: Any) -> str:
+        return r"\mathrm{" + latex_escape(self.name).replace(" ", r"\ ") + "}"
+
+
 @singledispatch
-def balance_equations(line: Any) -> Equations:
+def balance_equations(line: Line) -> Equations:
     """The balance equations of a small line, with a symbol for each of its rates.
 
     Each sets the flow of probability out of one state equal to the flow into it.
+
+    Parameters
+    ----------
+    line
+        A line of at most 2,000 states; if it is a fluid line, of two stages. A user's own subclass
+        of `Line` gives the equations of its chain, with whatever numbers or symbols it holds.
+
+    Returns
+    -------
+    Equations
+        One sympy equation per state. Jupyter typesets them.
+
+    Examples
+    --------
+    >>> ll.symbolic.balance_equations(ll.ExponentialLine([ll.Machine(1), ll.Machine(2)], [1]))
+    mu1*P(0, 1, 1) = mu2*P(1, 1, 1)
+    mu2*P(1, 1, 1) = mu1*P(0, 1, 1)
     """
-    kinds = sorted(kind.__name__ for kind in balance_equations.registry if kind is not object)
-    raise TypeError(f"line must be one of {', '.join(kinds)}, got {type(line).__name__}")
+    if not isinstance(line, Line):
+        raise TypeError(
+            f"line must be a Line, got {type(line).__name__}; a Chain has its own method "
+            "balance_equations"
+        )
+    return line.chain(max_states=MAX_STATES).balance_equations()
+
+
+def equations_of_chain(chain: Chain) -> Equations:
+    """The equations that `Chain.balance_equations` returns."""
+    check_size(len(chain.states))
+    arguments = {state: _arguments(state) for state in chain.states}
+    if len(set(arguments.values())) < len(arguments):  # such as 1 beside (1,)
+        arguments = {state: (Text(repr(state)),) for state in chain.states}
+    unknowns = {state: probability(values) for state, values in arguments.items()}
+    return _balanced(chain.transitions(), unknowns, {})
+
+
+def _arguments(state: Hashable) -> tuple[Any, ...]:
+    """What stands inside P(...): each part of a state, as a number or as words."""
+    parts = state if isinstance(state, tuple) and state else (state,)
+    return tuple(
+        sympy.Integer(int(part)) if isinstance(part, Integral) else Text(str(part))
+        for part in parts
+    )
 
 
 def probability(state: Sequence[Any]) -> Any:
@@ -93,8 +166,8 @@ def check_size(state_count: int) -> None:
     """Refuse a line whose equations nobody could read."""
     if state_count > MAX_STATES:
         raise ValueError(
-            f"line must have at most {MAX_STATES:,} states for its equations to be written out; "
-            "use smaller buffers or fewer machines"
+            f"a line or a chain must have at most {MAX_STATES:,} states for its equations to be "
+            "written out; use smaller buffers or fewer machines"
         )
 
 
@@ -103,22 +176,32 @@ def from_rule(
     transitions: Callable[[State], Mapping[State, Any]],
     parameters: Mapping[Any, float],
 ) -> Equations:
-    """Balance every state, given the rate (or the chance) of each move out of it.
+    """Balance every state, given the rate (or the probability) of each move out of it.
 
     A move from a state to itself is on both sides, and is kept: in slotted time that gives the
-    familiar P(s) = sum of P(t) chance(t, s).
+    familiar P(s) = sum of P(t) P(t → s).
     """
     moves = {state: transitions(state) for state in states}
-    inflow: dict[State, list[Any]] = {state: [] for state in moves}
+    return _balanced(moves, {state: probability(state) for state in moves}, parameters)
+
+
+def _balanced(
+    moves: Mapping[Any, Mapping[Any, Any]],
+    unknowns: Mapping[Any, Any],
+    parameters: Mapping[Any, float],
+) -> Equations:
+    inflow: dict[Any, list[Any]] = {state: [] for state in moves}
     for origin, rates in moves.items():
         for destination, rate in rates.items():
-            inflow[destination].append(rate * probability(origin))
+            inflow[destination].append(rate * unknowns[origin])
     equations = {
-        state: sympy.Eq(
-            sympy.expand(sum(rates.values())) * probability(state),
-            sympy.Add(*inflow[state]),
-            evaluate=False,
-        )
+        state: sympy.Eq(_total(rates) * unknowns[state], sympy.Add(*inflow[state]), evaluate=False)
         for state, rates in moves.items()
     }
-    return Equations(equations, map(probability, moves), parameters)
+    return Equations(equations, unknowns.values(), parameters)
+
+
+def _total(rates: Mapping[Any, Any]) -> Any:
+    """The sum of a state's rates. Probabilities in floats sum to 1, whatever rounding says."""
+    total = sympy.expand(sympy.Add(*rates.values()))
+    return sympy.S.One if total.is_Float and abs(total - 1) < 1e-14 else total

@@ -5,8 +5,7 @@ from typing import Any
 
 import sympy
 
-from lineslib.exponential import ExponentialLine
-from lineslib.exponential._rules import Model, states, transitions
+from lineslib.exponential import ExponentialLine, model_of, rules
 from lineslib.symbolic._equations import Equations, balance_equations, check_size, from_rule
 
 
@@ -14,10 +13,10 @@ from lineslib.symbolic._equations import Equations, balance_equations, check_siz
 def _(line: ExponentialLine) -> Equations:
     check_size(line.state_count)
     model, parameters = symbolic_model(line)
-    return from_rule(states(model), partial(transitions, model=model), parameters)
+    return from_rule(rules.states(model), partial(rules.transitions, model=model), parameters)
 
 
-def symbolic_model(line: ExponentialLine) -> tuple[Model, dict[Any, float]]:
+def symbolic_model(line: ExponentialLine) -> tuple[rules.Model, dict[Any, float]]:
     """The line's model with a symbol for each rate, and the value of each symbol."""
     parameters: dict[Any, float] = {}
 
@@ -37,4 +36,4 @@ def symbolic_model(line: ExponentialLine) -> tuple[Model, dict[Any, float]]:
                 for tag in [f"{number}_{mode}" if several else number]
             )
         )
-    return line._model()._replace(rates=tuple(rates), modes=tuple(modes)), parameters
+    return model_of(line)._replace(rates=tuple(rates), modes=tuple(modes)), parameters

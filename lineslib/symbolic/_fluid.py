@@ -15,13 +15,10 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import sympy
-from sympy.printing.latex import latex_escape
 
-from lineslib.fluid import FluidLine, Stage, _rules
-from lineslib.fluid._stage import joint_state_count
-from lineslib.fluid._two_stage import SAME_SPEED
+from lineslib.fluid import SAME_SPEED, FluidLine, Stage, joint_state_count, rules
 from lineslib.machine import Machine
-from lineslib.symbolic._equations import Equations, balance_equations, check_size, probability
+from lineslib.symbolic._equations import Equations, Text, balance_equations, check_size, probability
 from lineslib.symbolic._fluid_chain import DIRECTION_TO, Pair, State
 
 LEVEL, CAPACITY = sympy.symbols("x N", nonnegative=True)
@@ -29,17 +26,13 @@ LEVELS = {"empty": sympy.S.Zero, "interior": LEVEL, "full": CAPACITY}
 _F = sympy.Function("f")
 
 
-class _Text(sympy.Symbol):
-    """A state's label, typeset as words."""
-
-    def _latex(self, printer: Any) -> str:
-        return r"\mathrm{" + latex_escape(self.name).replace(" ", r"\ ") + "}"
+_Text = Text  # the name in released pickles
 
 
 class Unknowns:
     """The densities and masses of a pair. `label` makes a symbol from a state's label."""
 
-    def __init__(self, pair: Pair, label: Callable[[str], Any] = _Text) -> None:
+    def __init__(self, pair: Pair, label: Callable[[str], Any] = Text) -> None:
         self._up = [label(state) for state in pair.upstream.states]
         self._down = [label(state) for state in pair.downstream.states]
 
@@ -99,13 +92,13 @@ class _Symbols:
         self.speeds: dict[Any, float] = {}
         self.rates: dict[Any, float] = {}
 
-    def chain(self, member: Machine | Stage, number: int) -> _rules.Chain:
+    def chain(self, member: Machine | Stage, number: int) -> rules.StageChain:
         if isinstance(member, Machine):
             modes = []
             for mode, (failure, repair) in enumerate(member.modes, start=1):
                 tag = f"{number}_{mode}" if len(member.modes) > 1 else number
                 modes.append((self._rate(f"p{tag}", failure), self._rate(f"r{tag}", repair)))
-            return _rules.machine_chain(self._speed(f"mu{number}", member.rate), modes)
+            return rules.machine_chain(self._speed(f"mu{number}", member.rate), modes)
         # The rules never read a generator's diagonal.
         generator = [
             [
@@ -115,7 +108,7 @@ class _Symbols:
             for i, row in enumerate(member.generator)
         ]
         speeds = [self._speed(f"mu{number}_{i}", speed) for i, speed in enumerate(member.rates)]
-        return _rules.Chain(generator, speeds, member.states)
+        return rules.StageChain(generator, speeds, member.states)
 
     def _rate(self, name: str, value: float) -> Any:
         symbol = sympy.Symbol(name, positive=True)

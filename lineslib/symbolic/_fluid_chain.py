@@ -8,14 +8,13 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from lineslib.fluid import _rules
-from lineslib.fluid._two_stage import SAME_SPEED
+from lineslib.fluid import SAME_SPEED, rules
 
 Joint = tuple[int, int]
 DIRECTION_TO = {"empty": -1, "full": 1}
 
 
-def chain_arcs(chain: _rules.Chain) -> dict[tuple[int, int], Any]:
+def chain_arcs(chain: rules.StageChain) -> dict[tuple[int, int], Any]:
     """The rate of each transition of one stage."""
     rates = sympy.Matrix(chain.generator).todok()
     return {(i, k): rate for (i, k), rate in sorted(rates.items()) if i != k}
@@ -37,8 +36,8 @@ class State(NamedTuple):
 class Pair:
     """Two stages of numbers or symbols. `values` puts the symbols of the speeds in order."""
 
-    upstream: _rules.Chain
-    downstream: _rules.Chain
+    upstream: rules.StageChain
+    downstream: rules.StageChain
     failures: str = "operation"
     values: Mapping[Any, float] = field(default_factory=dict)
 
@@ -50,7 +49,7 @@ class Pair:
     def speeds(self, joint: Joint, place: str = "interior") -> tuple[Any, Any]:
         """The speeds at which the two stages really run."""
         nominal = self.upstream.speeds[joint[0]], self.downstream.speeds[joint[1]]
-        return _rules.actual_speeds(*nominal, place, self._smaller)
+        return rules.actual_speeds(*nominal, place, self._smaller)
 
     def direction(self, joint: Joint) -> int:
         """1 if the level rises, -1 if it falls and 0 if it stands still."""
@@ -72,7 +71,7 @@ class Pair:
         """The rate of each change that a stage can make."""
         chains = self.upstream, self.downstream
         return dict(
-            _rules.transitions(*chains, state.joint, state.place, self.failures, self._smaller)
+            rules.transitions(*chains, state.joint, state.place, self.failures, self._smaller)
         )
 
     def jumps(self, state: State) -> dict[State, Any]:

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from lineslib import BernoulliLine, markov
-from lineslib.bernoulli import _rules
-from lineslib.bernoulli._chain import Chain
+from lineslib.bernoulli import rules
+from lineslib.bernoulli._grid import Grid, transition_count
 from lineslib.bernoulli._matrix_free import solve_matrix_free
 from tests.bernoulli import brute_force
 
@@ -55,15 +55,15 @@ def test_two_machines_with_a_long_buffer_match_the_closed_form(p1, p2, method):
 
 def test_the_compiled_chain_is_the_rule():
     p, buffers = (0.3, 0.9, 0.6, 0.75), (2, 3, 1)
-    chain = Chain(p, buffers)
+    chain = Grid(p, buffers)
     place = chain.as_array(np.arange(chain.count))
     expected = np.zeros((chain.count, chain.count))
-    for state in _rules.states(buffers):
-        for after, chance in _rules.transitions(state, p, buffers).items():
+    for state in rules.states(buffers):
+        for after, chance in rules.transitions(state, p, buffers).items():
             expected[place[state], place[after]] = chance
     assert_allclose(chain.matrix().toarray(), expected, atol=1e-15)
-    assert chain.transition_count - chain.count <= np.count_nonzero(expected)
-    assert np.count_nonzero(expected) <= chain.transition_count
+    assert transition_count(chain.buffers) - chain.count <= np.count_nonzero(expected)
+    assert np.count_nonzero(expected) <= transition_count(chain.buffers)
 
 
 @pytest.mark.parametrize(
@@ -77,7 +77,7 @@ def test_the_compiled_chain_is_the_rule():
     ],
 )
 def test_matrix_free_agrees_with_elimination(p):
-    chain = Chain(p, (9, 14, 11))
+    chain = Grid(p, (9, 14, 11))
     assert np.abs(solve_matrix_free(chain) - markov.solve_banded(chain.matrix())).sum() < 1e-10
 
 

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lineslib import ExponentialLine, Machine
-from lineslib.exponential import _long, _rules
+from lineslib.exponential import _many_machines, rules
 from lineslib.markov import _banded
 from tests.exponential import brute_force
 from tests.exponential.brute_force import assert_close, lines
@@ -29,7 +29,7 @@ def pair(batches, capacity, speeds=(1.1, 1.0), **options):
 
 def iterate_only(monkeypatch):
     for limit in ("_CHEAP_BAND", "_CHEAP_RING", "_AFFORDABLE_BAND"):
-        monkeypatch.setattr(_long, limit, 0)
+        monkeypatch.setattr(_many_machines, limit, 0)
 
 
 @ignore_deadlock
@@ -53,7 +53,7 @@ def test_distribution_balances_the_rule(line):
     law = pickle.loads(pickle.dumps(line.solve())).distribution.to_dict()
     net = dict.fromkeys(law, 0.0)
     for state, chance in law.items():
-        for after, rate in _rules.transitions(state, line._model()).items():
+        for after, rate in rules.transitions(state, line._model).items():
             net[state] -= chance * rate
             net[after] = net.get(after, 0) + chance * rate
     assert max(map(abs, net.values())) < 1e-14
@@ -202,7 +202,7 @@ def test_deadlock_is_exactly_when_a_walk_of_the_levels_can_get_stuck():
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always")
                 rate = line.solve().production_rate
-            assert (rate == 0) == stuck == bool(caught) == (size < line._least_buffers()[0])
+            assert (rate == 0) == stuck == bool(caught) == (size < line.least_buffers()[0])
 
 
 def test_the_deadlock_warning_names_the_cure():
@@ -231,7 +231,7 @@ def test_stops_much_shorter_than_a_cycle_do_not_stall_the_iteration(monkeypatch)
 
 
 def test_large_batches_in_a_long_line_are_eliminated_along_their_ring(monkeypatch):
-    monkeypatch.setattr(_long.markov, "solve_multilevel", None)
+    monkeypatch.setattr(_many_machines.markov, "solve_multilevel", None)
     machines = [Machine(1 / size, 0.01, 0.1, batch=size) for size in (50, 59, 47)]
     result = ExponentialLine(machines, [160, 160]).solve()
     np.testing.assert_allclose(result.efficiency, result.production_rate, rtol=1e-12)

@@ -74,8 +74,8 @@ def test_the_distribution_is_labelled_as_in_the_papers():
 
 def test_least_buffers_respect_batches_start_and_threshold():
     line = ExponentialLine([Machine(1, batch=4), Machine(1, batch=6)], [30])
-    assert line._least_buffers() == (8,)
-    assert line.replace(initial_level=1)._least_buffers() == (9,)
-    assert line.replace(initial_level=20)._least_buffers() == (20,)
-    assert line.replace(batching="partial")._least_buffers() == (1,)
-    assert line.replace(technicians=1, threshold=12)._least_buffers() == (12,)
+    assert line.least_buffers() == (8,)
+    assert line.replace(initial_level=1).least_buffers() == (9,)
+    assert line.replace(initial_level=20).least_buffers() == (20,)
+    assert line.replace(batching="partial").least_buffers() == (1,)
+    assert line.replace(technicians=1, threshold=12).least_buffers() == (12,)

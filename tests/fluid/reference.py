@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import mpmath as mp
 
-from lineslib.fluid._rules import Chain, joint_generator
 from lineslib.fluid._stage import chain_of
+from lineslib.fluid.rules import StageChain, joint_generator
 
 
 class Reference(NamedTuple):
@@ -24,7 +24,7 @@ def _nudged(member, salt):
         [rate * (1 + mp.sin(salt + i * size + k) / 10**40) for k, rate in enumerate(row)]
         for i, row in enumerate(chain.generator)
     ]
-    return Chain(rows, [mp.mpf(speed) for speed in chain.speeds], chain.states)
+    return StageChain(rows, [mp.mpf(speed) for speed in chain.speeds], chain.states)
 
 
 def _part(matrix, rows, columns):

@@ -4,9 +4,9 @@ from pytest import approx  # noqa: PT013
 
 from benchmarks._fluid_lines import extreme_line, typical_line
 from lineslib import ConvergenceError, FluidLine, Machine, Stage
-from lineslib.fluid import _sweeps
-from lineslib.fluid._decomposition import _with_fewer_modes
-from lineslib.fluid._link import Link
+from lineslib.fluid.decomposition import _iteration
+from lineslib.fluid.decomposition._building_block import Link
+from lineslib.fluid.decomposition._solver import _with_fewer_modes
 
 PLAIN, FAST, WEAK = Machine(1, 0.01, 0.1), Machine(1.2, 0.01, 0.1), Machine(1, 0.02, 0.1)
 MIXED = [FAST, Machine(0.9, [0.01, 0.002], [0.5, 0.02]), Machine(2), WEAK, Machine(1.5, 0.2, 1)]
@@ -30,7 +30,7 @@ def test_two_machines_are_exact(capacity):
 
 def test_zones_with_the_same_rates_join_into_the_exact_solution():
     exact = FluidLine(MIXED[:2], [7]).solve()
-    measures = Link(*map(_sweeps._itself, MIXED[:2]), 7.0).measures()
+    measures = Link(*map(_iteration._itself, MIXED[:2]), 7.0).measures()
     expected = exact.buffer_levels[0], exact.starvation[1], exact.blocking[0]
     assert measures == approx(expected, rel=1e-12)
 
@@ -82,7 +82,9 @@ def test_extreme_lines_converge_balance_and_reverse(seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_the_direction_of_sweeping_does_not_matter_on_typical_lines(seed):
     line = typical_line(seed, 6)
-    ahead, back = (_sweeps._iterate(x.machines, x.buffers).flows() for x in (line, line.reversed()))
+    ahead, back = (
+        _iteration._iterate(x.machines, x.buffers).flows() for x in (line, line.reversed())
+    )
     assert back.rate == approx(ahead.rate, rel=1e-8)
     assert back.mirrored(line.buffers).levels == approx(ahead.levels, rel=1e-5)
 
@@ -145,14 +147,14 @@ def test_only_distant_equal_bottlenecks_bring_a_caution():
 
 def test_the_simple_form_steps_in_and_says_so(monkeypatch):
     full = rate(MIXED, [8] * 4)
-    monkeypatch.setattr(_sweeps, "_MAX_SWEEPS", 1)
+    monkeypatch.setattr(_iteration, "_MAX_SWEEPS", 1)
     simple = FluidLine(MIXED, [8] * 4).solve()
     assert simple.production_rate == approx(full, rel=0.01)
     assert "simpler" in simple.notes[-1]
 
 
 def test_a_failure_to_converge_names_simulate(monkeypatch):
-    monkeypatch.setattr(_sweeps, "_MAX_SIMPLE_SWEEPS", 2)
-    monkeypatch.setattr(_sweeps, "_MAX_SWEEPS", 2)
+    monkeypatch.setattr(_iteration, "_MAX_SIMPLE_SWEEPS", 2)
+    monkeypatch.setattr(_iteration, "_MAX_SWEEPS", 2)
     with pytest.raises(ConvergenceError, match="simulate"):
         rate(MIXED, [8] * 4)

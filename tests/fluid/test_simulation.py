@@ -3,7 +3,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from lineslib import FluidLine, Machine, Stage
-from lineslib.fluid._rules import actual_speeds
+from lineslib.fluid.rules import actual_speeds
 from lineslib.performance import MEASURES
 
 FAST, SLOW = Machine(1.5, [0.05, 0.1], [0.2, 1]), Machine(1, 0.05, 0.3)

@@ -6,7 +6,7 @@ import sympy
 from pytest import approx  # noqa: PT013
 
 from lineslib import Machine, Stage
-from lineslib.fluid import _rules
+from lineslib.fluid import rules
 from lineslib.fluid._stage import like_machine
 
 TWO_MODES = Machine(2, [0.01, 0.03], [0.1, 0.6], name="press")
@@ -114,10 +114,10 @@ def test_builders_refuse_at_once(build, message):
 
 def test_the_rules_take_symbols():
     p, r, q, s, slow, extra = sympy.symbols("p r q s slow extra", positive=True)
-    up, down = _rules.machine_chain(slow + extra, [(p, r)]), _rules.machine_chain(slow, [(q, s)])
+    up, down = rules.machine_chain(slow + extra, [(p, r)]), rules.machine_chain(slow, [(q, s)])
 
     def exits(state, place, failures="operation"):
-        return dict(_rules.transitions(up, down, state, place, failures, sympy.Min))
+        return dict(rules.transitions(up, down, state, place, failures, sympy.Min))
 
     assert exits((0, 0), "interior") == {(1, 0): p, (0, 1): q}
     assert exits((0, 0), "full") == {(1, 0): p * slow / (slow + extra), (0, 1): q}

@@ -10,7 +10,7 @@ from lineslib.reproduce._command import main
 PARAMETERS = 'size: int | None = 2\nrates = [0.5]\nfile = ""'
 EXHIBIT = """\
 import pandas as pd
-from lineslib.papers import Exhibits
+from lineslib.exhibits import Exhibits
 Exhibits("tiny").table("table-1", pd.DataFrame({"size": [size], "sum": [sum(rates)]}), "A table.")
 print(file)"""
 

@@ -10,9 +10,8 @@ from typing import Any
 import pandas as pd
 import sympy
 
-from lineslib.fluid import _rules
-from lineslib.symbolic._fluid import LEVELS, Unknowns
-from lineslib.symbolic._fluid_chain import Pair, State
+from lineslib.fluid import rules
+from lineslib.symbolic import LEVELS, Pair, State, Unknowns
 
 U = sympy.Symbol("U", positive=True)
 Arcs = dict[tuple[State, State], Any]
@@ -24,11 +23,11 @@ def rate(letter: str, *subscripts: Any) -> Any:
     return sympy.Symbol(f"{letter}_{''.join(map(str, subscripts))}", positive=True)
 
 
-def machine(name: Any, modes: Sequence[Any]) -> _rules.Chain:
+def machine(name: Any, modes: Sequence[Any]) -> rules.StageChain:
     """The chain of the machine with subscript `name`."""
     rates = [(rate("lambda", mode, name), rate("mu", mode, name)) for mode in modes]
     states = [f"W_{name}", *(f"D_{mode}{name}" for mode in modes)]
-    return _rules.machine_chain(U, rates)._replace(states=states)
+    return rules.machine_chain(U, rates)._replace(states=states)
 
 
 @cache

@@ -8,7 +8,7 @@ import pandas as pd
 import sympy
 
 from lineslib import FluidLine
-from lineslib.fluid._stage import chain_of
+from lineslib.fluid import chain_of
 from lineslib.papers.belmansour_nourelfath import printed
 from lineslib.papers.belmansour_nourelfath._chain import (
     U,
@@ -19,9 +19,7 @@ from lineslib.papers.belmansour_nourelfath._chain import (
     rate,
     unknowns,
 )
-from lineslib.symbolic._equations import Equations
-from lineslib.symbolic._fluid import CAPACITY, LEVEL, equations_of
-from lineslib.symbolic._fluid_chain import State
+from lineslib.symbolic import CAPACITY, LEVEL, Equations, State, equations_of
 
 _MODES = (1, 2)
 _PAIR = dipole()

@@ -16,11 +16,20 @@ from lineslib.papers.belmansour_nourelfath._chain import (
     name,
     rate,
 )
-from lineslib.plotting import COLOURS
-from lineslib.plotting._chain_diagram import Bend, node
-from lineslib.plotting._chain_notes import Point, frame, key, write_state
-from lineslib.plotting._style import INK, PALE_BLUE, PALE_ORANGE, styled
-from lineslib.symbolic._fluid_chain import Pair, State, chain_arcs
+from lineslib.plotting import (
+    COLOURS,
+    INK,
+    PALE_BLUE,
+    PALE_ORANGE,
+    Bend,
+    Point,
+    frame,
+    key,
+    node,
+    styled,
+    write_state,
+)
+from lineslib.symbolic import Pair, State, chain_arcs
 
 _FONT, _RADIUS, _STRETCH = 13, 0.27, 0.42
 _ARC_KINDS = {

@@ -8,10 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from lineslib import Machine, plotting
-from lineslib.fluid._aggregation import merges
-from lineslib.plotting._chain_notes import frame
-from lineslib.plotting._line_diagram import _PITCH
-from lineslib.plotting._style import COLOURS, INK, MARKERS, MUTED, PALE_ORANGE, styled
+from lineslib.fluid import merges
+from lineslib.plotting import COLOURS, INK, MARKERS, MUTED, PALE_ORANGE, PITCH, frame, styled
 
 
 def draw_tandem_line() -> Axes:
@@ -27,7 +25,7 @@ def draw_tandem_line() -> Axes:
 def draw_aggregation(count: int = 4) -> Figure:
     """Figure 2: a row for each step that the algorithm takes on so many machines."""
     steps = merges([Machine(1.0, 0.1, 1.0)] * count, [1.0] * (count - 1))
-    width, height = _PITCH * (count - 1) + 2.0, 1.35
+    width, height = PITCH * (count - 1) + 2.0, 1.35
     figure = plt.figure(figsize=(width, height * count), layout="none")
     groups = [[k] for k in range(count)]
     for row, step in enumerate([*steps, None]):
@@ -41,7 +39,7 @@ def draw_aggregation(count: int = 4) -> Figure:
         else:
             gap = [group[-1] for group in groups].index(step.split)
             groups[gap : gap + 2] = [groups[gap] + groups[gap + 1]]
-            _mark_merge(ax, _PITCH * gap, (0.44 if len(groups) > 1 else 0.34) - height)
+            _mark_merge(ax, PITCH * gap, (0.44 if len(groups) > 1 else 0.34) - height)
     return figure
 
 
@@ -106,7 +104,7 @@ def plot_errors(errors: pd.DataFrame, noise: pd.Series) -> Axes:
 
 
 def _mark_merge(ax: Axes, x: float, below: float) -> None:
-    frame(ax, [(x, 0), (x + _PITCH, 0)], (0.56, 0.44), "", 11, fc=PALE_ORANGE, ec=COLOURS[1])
+    frame(ax, [(x, 0), (x + PITCH, 0)], (0.56, 0.44), "", 11, fc=PALE_ORANGE, ec=COLOURS[1])
     arrow = {"arrowstyle": "-|>", "color": COLOURS[1], "lw": 1.6, "shrinkA": 0, "shrinkB": 0}
     ax.annotate("", (x, below), (x, -0.44), arrowprops=arrow, annotation_clip=False)
     ax.text(x + 0.15, -0.7, "solve the dipole, and replace it", va="center", fontsize=11, color=INK)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lineslib import FluidLine, Machine, Performance
-from lineslib.fluid._aggregation import Reading, merges
+from lineslib.fluid import Reading, merges
 from lineslib.papers.belmansour_nourelfath import printed
 from lineslib.papers.belmansour_nourelfath._inputs import EXAMPLES
 

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from lineslib.papers.belmansour_nourelfath._chain import dipole, rate, unknowns
-from lineslib.symbolic._fluid_chain import State
+from lineslib.symbolic import State
 
 TABLE_5 = pd.DataFrame(
     [

@@ -7,8 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from lineslib.plotting import COLOURS, panels, plot_curves
-from lineslib.plotting._style import DASHES, MARKERS
+from lineslib.plotting import COLOURS, DASHES, MARKERS, panels, plot_curves
 
 AXIS_NAMES = {
     "P": "production rate $P$",

@@ -4,17 +4,17 @@ import numpy as np
 from scipy import sparse
 
 from lineslib import ExponentialLine, markov
-from lineslib._types import Floats, Ints
-from lineslib.exponential._rules import transitions
+from lineslib._util import Floats, Ints
+from lineslib.exponential import model_of, rules
 
 
 def linear_system(line: ExponentialLine) -> tuple[Floats, Floats]:
     """A and b of eq. 88: the balance of each state, and then the normalisation."""
-    model, states = line._model(), list(np.ndindex(line.buffers[0] + 1, 2, 2))
+    model, states = model_of(line), list(np.ndindex(line.buffers[0] + 1, 2, 2))
     number = {state: j for j, state in enumerate(states)}
     matrix = np.zeros((len(states) + 1, len(states)))
     for state, j in number.items():
-        for after, rate in transitions(state, model).items():
+        for after, rate in rules.transitions(state, model).items():
             matrix[j, j] -= rate
             matrix[number[after], j] += rate
     matrix[-1] = 1
@@ -23,7 +23,7 @@ def linear_system(line: ExponentialLine) -> tuple[Floats, Floats]:
 
 def final_classes(line: ExponentialLine, *, from_start: bool = False) -> list[Ints]:
     """The sets of states that the line never leaves; it is ergodic if there is just one."""
-    start = 4 * line._model().start[0] + 3 if from_start else None
+    start = 4 * model_of(line).start[0] + 3 if from_start else None
     return markov.closed_classes(sparse.csr_array(linear_system(line)[0][:-1].T), start)
 
 

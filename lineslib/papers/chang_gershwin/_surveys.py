@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lineslib import ExponentialLine, Machine, Performance
-from lineslib.exponential._rules import Model, load
+from lineslib.exponential import model_of, rules
 
 
 def solve_quietly(line: ExponentialLine) -> Performance:
@@ -47,17 +47,17 @@ def deadlock_survey(largest_batch: int, largest_buffer: int) -> pd.DataFrame:
     sizes, buffers = range(1, largest_batch + 1), range(1, largest_buffer + 1)
     for first, second, size in itertools.product(sizes, sizes, buffers):
         machines = [Machine(1, batch=first), Machine(1, batch=second)]
-        model = ExponentialLine(machines, [size])._model()
+        model = model_of(ExponentialLine(machines, [size]))
         rows += [(first, second, size, n, _gets_stuck(model, n)) for n in range(size + 1)]
     table = pd.DataFrame(rows, columns=["C1", "C2", "N", "start", "stuck"])
     divisor = np.gcd(table.C1, table.C2)
     return table.assign(h=divisor, e=table.start % divisor)
 
 
-def _gets_stuck(model: Model, start: int) -> bool:
+def _gets_stuck(model: rules.Model, start: int) -> bool:
     reached = [start]
     for level in reached:
-        after = {level + load(0, [level], model), level - load(1, [level], model)}
+        after = {level + rules.load(0, [level], model), level - rules.load(1, [level], model)}
         if after == {level}:
             return True
         reached += after.difference(reached)

@@ -8,10 +8,9 @@ import pandas as pd
 import sympy
 from IPython.display import Math
 
-from lineslib.bernoulli import _rules
+from lineslib.bernoulli import rules
 from lineslib.papers.hadzic_tomic import printed
-from lineslib.symbolic._equations import Equations
-from lineslib.symbolic._latex import folded
+from lineslib.symbolic import Equations, folded
 
 _LONGEST_INLINE, _WIDTH = 3, 80
 
@@ -48,7 +47,7 @@ def typeset_vector(vector: Any, buffers: Sequence[int]) -> Math:
         letter = sympy.Symbol(string.ascii_uppercase[len(letters)])
         return sign * letters.setdefault(sign * factor, letter)
 
-    names = ["P_{" + "".join(map(str, state)) + "}" for state in _rules.states(buffers)]
+    names = ["P_{" + "".join(map(str, state)) + "}" for state in rules.states(buffers)]
     rows = [
         rf"{name}/{names[0]} &= {sympy.latex(with_q(entry.replace(lambda e: e.is_Add, named)))}"
         for name, entry in zip(names[1:], vector[1:], strict=True)
@@ -63,7 +62,7 @@ def general_entries(p: Sequence[Any]) -> pd.DataFrame:
     for equation, (first, second, state) in _KINDS.items():
         chances = {
             (after[0] - state[0], after[1] - state[1]): chance
-            for after, chance in sorted(_rules.transitions(state, p, [2, 2]).items())
+            for after, chance in sorted(rules.transitions(state, p, [2, 2]).items())
         }
         as_printed = printed.EQS_15_TO_22[equation]
         agrees = all(
@@ -91,8 +90,8 @@ def balances_for_any_capacity(weight: Callable[[Any], Any], p: Sequence[Any]) ->
     for example, level in levels.items():
         inflow = sum(
             chance * weight(level + origin - example)
-            for (origin,) in _rules.states([8])
-            if (chance := _rules.transitions((origin,), p, [8]).get((example,)))
+            for (origin,) in rules.states([8])
+            if (chance := rules.transitions((origin,), p, [8]).get((example,)))
         )
         balances[level] = sympy.Eq(weight(level), inflow, evaluate=False)
     return Equations(balances, (), {})

@@ -9,10 +9,9 @@ import sympy
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from lineslib.bernoulli import _rules
+from lineslib.bernoulli import rules
 from lineslib.papers.hadzic_tomic._derivations import with_q
-from lineslib.plotting import draw_chain, draw_series, panels, plot_curves
-from lineslib.plotting._style import styled
+from lineslib.plotting import draw_chain, draw_series, panels, plot_curves, styled
 
 
 def draw_general_line(
@@ -38,11 +37,11 @@ def draw_general_line(
 def draw_transitions(p: Sequence[Any]) -> Figure:
     """A line of two or three machines with buffers of 2, above its chain."""
     buffers = [2] * (len(p) - 1)
-    states = _rules.states(buffers)
+    states = rules.states(buffers)
     arcs = {
         (state, after): f"${sympy.latex(with_q(chance))}$"
         for state in states
-        for after, chance in _rules.transitions(state, p, buffers).items()
+        for after, chance in rules.transitions(state, p, buffers).items()
     }
     height = 2.9 if len(p) == 2 else 8.4
     figure, (above, below) = plt.subplots(

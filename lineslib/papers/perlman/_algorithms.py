@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from lineslib import ExponentialLine
-from lineslib._types import Floats
+from lineslib._util import Floats
 
 Priorities = NDArray[np.bool_]
 _NOISE = 1e-12  # A smaller relative gain may be rounding, and does not change a rule.

@@ -7,11 +7,10 @@ import pandas as pd
 import sympy
 
 from lineslib import ExponentialLine, Machine
-from lineslib.exponential._rules import states, transitions
+from lineslib.exponential import rules
 from lineslib.papers.perlman import printed
 from lineslib.papers.perlman.printed import N, P, mu1, mu2, n, p1, p2, r1, r2
-from lineslib.symbolic._equations import Equations, from_rule
-from lineslib.symbolic._exponential import symbolic_model
+from lineslib.symbolic import Equations, from_rule, symbolic_model
 
 _SIZE = 4  # the least capacity with a level whose neighbours are both inside
 _THRESHOLDS = {"n < L": _SIZE + 1, "n ≥ L": 0}  # that put every level on one side
@@ -21,7 +20,7 @@ _MULTIPLIERS = dict(zip("ABCDEF", (r1, r2, p1, p2, mu1, mu2), strict=True))
 def _equations(capacity: int, threshold: int) -> Equations:
     model, _ = symbolic_model(ExponentialLine([Machine(1, 1, 1)] * 2, [capacity]))
     model = model._replace(threshold=threshold)
-    return from_rule(states(model), partial(transitions, model=model), {})
+    return from_rule(rules.states(model), partial(rules.transitions, model=model), {})
 
 
 def balance_table(side: str) -> pd.DataFrame:

@@ -12,8 +12,7 @@ from matplotlib.patches import Circle, FancyArrowPatch, FancyBboxPatch, Rectangl
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
-from lineslib.plotting import COLOURS, plot_curves
-from lineslib.plotting._style import INK, MUTED, PALE_BLUE, PALE_ORANGE, canvas
+from lineslib.plotting import COLOURS, INK, MUTED, PALE_BLUE, PALE_ORANGE, canvas, plot_curves
 
 _STAR: dict[str, Any] = {"linestyle": "none", "marker": "*", "color": "white", "mec": "black"}
 _ROW = 0.27  # inches

@@ -10,8 +10,8 @@ import pandas as pd
 from scipy import sparse
 
 from lineslib import ExponentialLine, Machine, design, markov
-from lineslib._types import Floats
-from lineslib.design._threshold_digits import carrying, precise_rates
+from lineslib._util import Floats
+from lineslib.exponential import carrying, model_of, precise_rates
 from lineslib.papers.perlman._algorithms import algorithm_1, rates_of
 
 _DIGITS = 200
@@ -78,7 +78,7 @@ def random_lines(count: int, seed: int) -> list[ExponentialLine]:
 
 def _precise_curve(line: ExponentialLine) -> list[Decimal]:
     with carrying(_DIGITS):
-        return precise_rates(line._model(), list(range(1, line.buffers[0] + 1)))
+        return precise_rates(model_of(line), list(range(1, line.buffers[0] + 1)))
 
 
 def has_one_peak(line: ExponentialLine) -> bool:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lineslib.symbolic._fluid_chain import Joint, Pair, State
+from lineslib.symbolic import Joint, Pair, State
 
 Array = NDArray[Any]
 

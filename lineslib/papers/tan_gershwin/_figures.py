@@ -11,12 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lineslib import FluidLine, plotting
-from lineslib.fluid._simulation import SamplePath
-from lineslib.fluid._stage import chain_of
+from lineslib.fluid import SamplePath, chain_of
 from lineslib.papers.tan_gershwin._stages import STAGES
-from lineslib.plotting._chain_notes import Point, frame, write_state
-from lineslib.plotting._style import MUTED, PALE_BLUE, PALE_ORANGE, styled
-from lineslib.symbolic._fluid_chain import chain_arcs
+from lineslib.plotting import MUTED, PALE_BLUE, PALE_ORANGE, Point, frame, styled, write_state
+from lineslib.symbolic import chain_arcs
 
 _RADIUS, _FONT = 0.42, 14
 _SQUARE = [(0, 0), (2.2, 0), (2.2, -2), (0, -2)]

@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 import mpmath
 import numpy as np
 
-from lineslib import FluidLine, _checks
-from lineslib.fluid._rules import Chain
-from lineslib.fluid._stage import chain_of
+from lineslib import FluidLine
+from lineslib._util import checks
+from lineslib.fluid import chain_of, rules
 from lineslib.papers.tan_gershwin._blocks import Array, Blocks, End, blocks
-from lineslib.symbolic._fluid_chain import Pair
+from lineslib.symbolic import Pair
 
 _DOUBLE_DIGITS = 17
 _LEAST_ERROR = 1e-12  # about the accuracy of the solver that formula (7) is compared with
@@ -48,7 +48,7 @@ def formula_7(line: FluidLine, digits: int | None = None) -> Answer:
     if digits is None:
         with np.errstate(all="ignore"):
             return _solve_line(_blocks_of(line, float), line.buffers[0], _DOUBLE_DIGITS, float)
-    with mpmath.workdps(_checks.whole("digits", digits, at_least=1)):
+    with mpmath.workdps(checks.whole("digits", digits, at_least=1)):
         return _solve_line(_blocks_of(line, mpmath.mpf), line.buffers[0], digits, object)
 
 
@@ -74,7 +74,9 @@ def _blocks_of(line: FluidLine, number: Callable[[float], Any]) -> Blocks:
     if len(line.machines) != 2:
         raise ValueError(f"line must have two stages, got {len(line.machines)}")
     upstream, downstream = (
-        Chain([list(map(number, row)) for row in generator], list(map(number, speeds)), states)
+        rules.StageChain(
+            [list(map(number, row)) for row in generator], list(map(number, speeds)), states
+        )
         for generator, speeds, states in map(chain_of, line.machines)
     )
     result = blocks(Pair(upstream, downstream, line.failures))

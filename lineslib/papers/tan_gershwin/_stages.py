@@ -2,8 +2,8 @@
 
 import sympy
 
-from lineslib.fluid import _rules
-from lineslib.symbolic._fluid_chain import Pair
+from lineslib.fluid import rules
+from lineslib.symbolic import Pair
 
 mu_u, mu_d, p, r, g, h, r_Q = sympy.symbols("mu_u mu_d p r g h r_Q", positive=True)
 p_prime, r_prime = sympy.symbols("p' r'", positive=True)
@@ -12,41 +12,41 @@ p_u, r_u, p_d, r_d = sympy.symbols("p_u r_u p_d r_d", positive=True)
 mu_of, p_of, r_of = (sympy.symbols(f"{letter}_:6", positive=True) for letter in ("mu", "p", "r"))
 
 
-def _labelled(chain: _rules.Chain, *states: str) -> _rules.Chain:
+def _labelled(chain: rules.StageChain, *states: str) -> rules.StageChain:
     return chain._replace(states=states)
 
 
-def _machine(k: int) -> _rules.Chain:
-    return _rules.machine_chain(mu_of[k], [(p_of[k], r_of[k])])
+def _machine(k: int) -> rules.StageChain:
+    return rules.machine_chain(mu_of[k], [(p_of[k], r_of[k])])
 
 
-def _series(slowest: sympy.Symbol, *numbers: int) -> _rules.Chain:
+def _series(slowest: sympy.Symbol, *numbers: int) -> rules.StageChain:
     machines = [(mu_of[k], [(p_of[k], r_of[k])]) for k in numbers]
-    chain = _rules.series_chain(machines, lambda *speeds: slowest)
+    chain = rules.series_chain(machines, lambda *speeds: slowest)
     flags = (",".join("0" if k == down else "1" for k in numbers) for down in (None, *numbers))
     return _labelled(chain, *(f"({flag})" for flag in flags))
 
 
-def _copies(speed: sympy.Symbol, modes: _rules.Modes, count: int) -> _rules.Chain:
-    return _rules.copies_chain(_rules.machine_chain(speed, modes), count)
+def _copies(speed: sympy.Symbol, modes: rules.Modes, count: int) -> rules.StageChain:
+    return rules.copies_chain(rules.machine_chain(speed, modes), count)
 
 
 def _erlang(
     speed: sympy.Symbol, failure: sympy.Symbol, repair: sympy.Symbol, ups: int, downs: int
-) -> _rules.Chain:
+) -> rules.StageChain:
     # The paper's symbols are the rates of single phases.
-    return _rules.erlang_chain(speed, [(failure / ups, repair / downs)], ups, downs)
+    return rules.erlang_chain(speed, [(failure / ups, repair / downs)], ups, downs)
 
 
 # By the number of the equation that prints the generator.
 STAGES = {
     43: _labelled(
-        _rules.quality_chain(mu_u, [(p, r)], g, h, r_Q), "1", "-1", "D_1", "D_{-1}", "D_Q"
+        rules.quality_chain(mu_u, [(p, r)], g, h, r_Q), "1", "-1", "D_1", "D_{-1}", "D_Q"
     ),
-    44: _labelled(_rules.machine_chain(mu_d, [(p_prime, r_prime)]), "1'", "0'"),
+    44: _labelled(rules.machine_chain(mu_d, [(p_prime, r_prime)]), "1'", "0'"),
     54: _labelled(_copies(mu_u, [(p_u, r_u)], 3), "0", "1", "2", "3"),
     55: _labelled(_copies(mu_d, [(p_d, r_d)], 2), "0'", "1'", "2'"),
-    56: _labelled(_rules.parallel_chain([_machine(1), _machine(2)]), "11", "10", "01", "00"),
+    56: _labelled(rules.parallel_chain([_machine(1), _machine(2)]), "11", "10", "01", "00"),
     57: _labelled(_machine(3), "1", "0"),
     58: _labelled(_erlang(mu_u, p_u, r_u, 2, 2), "1", "2", "3", "4"),
     59: _labelled(_erlang(mu_d, p_d, r_d, 1, 3), "1'", "2'", "3'", "4'"),

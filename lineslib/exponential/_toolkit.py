@@ -1,0 +1,129 @@
+"""The fast methods that an exponential line offers to the design tools."""
+
+import math
+import warnings
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lineslib import markov
+from lineslib._util import Floats, progress
+from lineslib.exponential._coupled import coupled_rates
+from lineslib.exponential._deadlock import deadlock_message
+from lineslib.exponential._exact import check_size
+from lineslib.exponential._simulation import replication
+from lineslib.fluid import FluidLine
+from lineslib.line import toolkit_of
+from lineslib.machine import Machine
+from lineslib.performance import Performance
+from lineslib.simulation import Replication
+from lineslib.toolkit import Toolkit
+
+if TYPE_CHECKING:
+    from lineslib.exponential._line import ExponentialLine
+
+
+# Rounded from benchmarks/exponential.py, as (seconds per call, seconds per state): two machines
+# take 0.4 s for four million states, and longer lines about a second for 100,000.
+_TWO_MACHINE_COST, _MANY_MACHINE_COST = (2e-4, 1e-7), (2e-3, 1e-5)
+# The band of two machines has C1 * C2 entries to update per state, but many of them stay zero.
+_BATCH_EXPONENT = 0.7
+# These give each sensitivity a margin near 0.01, in about a second per machine.
+_COUPLED_STEP, _COUPLED_RUNS, _TICKS_PER_MACHINE = 0.02, 10, 400_000
+_BURST = 4.0  # times the mean speed; from 4 to 16 it hardly changes the buffers chosen
+
+
+class ExponentialToolkit(Toolkit):
+    """Long lines are compared through a fluid line whose output varies as much."""
+
+    line: "ExponentialLine"
+    events_per_second = 1e7
+
+    def assumptions(self) -> str:
+        return (
+            "Cycle times, breakdowns and repairs are all random (the exponential model). If the "
+            "real cycle times are steady, the real line will make more. A buffer's capacity "
+            "includes the parts in the next machine."
+        )
+
+    def machine_captions(self) -> tuple[str, ...]:
+        rows = list(super().machine_captions())
+        if (threshold := self.line.threshold) is not None:
+            rows[0] += f"\nfirst if n < {threshold}"
+            rows[1] += f"\nfirst if n ≥ {threshold}"
+        return tuple(rows)
+
+    def time_down(self, performance: Performance) -> Floats:
+        availability = np.array([machine.availability for machine in self.line.machines])
+        if self.line.threshold is not None:  # Of two machines, neither is both blocked and starved.
+            return super().time_down(performance)
+        if self.line.failures == "time":
+            return 1 - availability
+        return performance.efficiency * (1 / availability - 1)
+
+    def check_chain_size(self, max_states: int) -> None:
+        if not deadlock_message(self.line._model):  # which would leave most states out of reach
+            markov.check_fits(self.line.state_count, 0, max_states)
+
+    def exact_seconds(self) -> float:
+        line = self.line
+        try:
+            check_size(line._model)
+        except ValueError:
+            return math.inf
+        if len(line.machines) > 2:
+            return _MANY_MACHINE_COST[0] + _MANY_MACHINE_COST[1] * line.state_count
+        band = math.prod(machine.batch for machine in line.machines) ** _BATCH_EXPONENT
+        return _TWO_MACHINE_COST[0] + _TWO_MACHINE_COST[1] * line.state_count * band
+
+    def needs_simulation(self, seconds: float) -> bool:
+        return self.exact_seconds() > seconds
+
+    def approximate_rate(self, memory: dict[Any, Any] | None) -> float:
+        return toolkit_of(self._as_fluid()).approximate_rate(memory)
+
+    def capacity_strides(self) -> set[int]:
+        # Between batch machines the rate can rise in stairs, which single steps do not climb.
+        return {machine.batch for machine in self.line.machines}
+
+    def event_rate(self) -> float:
+        line = self.line
+        flow, events = min(line.isolated_rates()), 0.0
+        for machine, least in zip(line.machines, line._model.least_loads, strict=True):
+            busy = min(machine.availability, flow / least / machine.rate)
+            exposed = machine.availability if line.failures == "time" else busy
+            events += busy * machine.rate + 2 * exposed * sum(p for p, _ in machine.modes)
+        return events
+
+    def replication(self, warmup: float, horizon: float) -> Replication:
+        if message := deadlock_message(self.line._model):
+            warnings.warn(message, stacklevel=3)
+        return replication(self.line._model, warmup, horizon)
+
+    def simulated_slopes(self) -> Floats:
+        """From coupled copies. With a common seed alone, two runs would drift apart at once."""
+        count = len(self.line.machines)
+        changes = _COUPLED_STEP * np.eye(count)
+        factors, ticks = 1 + np.hstack([-changes, changes]), _TICKS_PER_MACHINE * count
+        streams = np.random.default_rng(0).spawn(_COUPLED_RUNS)
+        rates = np.array(
+            [
+                coupled_rates(self.line._model, factors, ticks, stream)
+                for stream in progress(streams, total=_COUPLED_RUNS, description="sensitivities")
+            ]
+        )
+        return (rates[:, count:] - rates[:, :count]) / (2 * _COUPLED_STEP)
+
+    def _as_fluid(self) -> FluidLine:
+        """A fluid line whose machines match the mean and variance of the exponential ones' output.
+
+        Each works in bursts at a higher speed, with pauses as one more failure mode.
+        """
+        machines = []
+        for machine in self.line.machines:
+            resume = 2 * machine.rate * (1 - 1 / _BURST) ** 2
+            failures = [(_BURST - 1) * resume, *(_BURST * failure for failure, _ in machine.modes)]
+            repairs = [resume, *(repair for _, repair in machine.modes)]
+            machines.append(Machine(_BURST * machine.rate * machine.batch, failures, repairs))
+        sizes = zip(self.line.buffers, self.line.least_buffers(), strict=True)
+        return FluidLine(machines, [max(size - least, 0) for size, least in sizes])

@@ -1,0 +1,133 @@
+"""The best repair priority for two machines that share a technician.
+
+The production rate P(L) can be flat to hundreds of digits over most thresholds, so comparing rates
+in double precision does not find the best. Each method here narrows the field as far as it can be
+trusted, and any thresholds that are left are compared in as many digits as it takes.
+"""
+
+import reprlib
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from lineslib import markov
+from lineslib._util import Floats, progress
+from lineslib.exponential._deadlock import deadlock_message
+from lineslib.exponential._exact import check_size
+from lineslib.exponential._line import ExponentialLine
+from lineslib.exponential._two_machines import band_shape
+from lineslib.exponential.rules import Model, load
+from lineslib.exponential.threshold._level_reduction import rates_and_contenders
+from lineslib.exponential.threshold._many_digits import best_in_many_digits
+
+_MAX_CAPACITY = 10_000_000
+_MAX_SOLVED_STATES = 2e9  # over all thresholds; a few minutes
+_MAX_SOLVED_WORK = 2e12
+_SOLVER_ERROR = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class BestThreshold:
+    """The best threshold, and the production rate under each: `production_rates[L - 1]`."""
+
+    threshold: int
+    production_rates: Floats
+
+    @property
+    def production_rate(self) -> float:
+        """The production rate under the best threshold."""
+        return float(self.production_rates[self.threshold - 1])
+
+    def __repr__(self) -> str:
+        return (
+            f"BestThreshold(threshold={self.threshold} of {len(self.production_rates)}, "
+            f"production_rate={self.production_rate:.6g})"
+        )
+
+
+def best_threshold(line: ExponentialLine) -> BestThreshold:
+    """Find the level from which one technician should repair the second machine first.
+
+    The answer is for a shared technician, whatever `technicians` and `threshold` the line has. Of
+    thresholds that tie exactly, the lowest is returned. The time grows with the capacity N for
+    single parts and one failure mode each, and with N squared otherwise.
+    """
+    if not isinstance(line, ExponentialLine):
+        raise TypeError(f"line must be an ExponentialLine, got {reprlib.repr(line)}")
+    if len(line.machines) != 2:
+        raise ValueError(f"line must have two machines, got {len(line.machines)}")
+    model, (capacity,) = line._model, line.buffers
+    if capacity > _MAX_CAPACITY:
+        raise ValueError(f"buffers[0] must be at most {_MAX_CAPACITY:,} here, got {capacity:,}")
+
+    if message := deadlock_message(model):
+        warnings.warn(message, stacklevel=2)
+        rates, best = np.zeros(capacity), 1
+    elif not all(model.modes):  # The machines are never down together.
+        rates, best = np.full(capacity, line.solve().production_rate), 1
+    else:
+        is_plain = model.batches == (1, 1) and all(len(modes) == 1 for modes in model.modes)
+        rates, contenders = rates_and_contenders(model) if is_plain else _solve_each(line)
+        best = _winner(model, contenders, rates)
+    # Rounding may have lifted another threshold a last digit above the best.
+    np.minimum(rates, rates[best - 1], out=rates)
+    rates.flags.writeable = False
+    return BestThreshold(best, rates)
+
+
+def _solve_each(line: ExponentialLine) -> tuple[Floats, list[int]]:
+    """P(L) from one solution for each distinct rule, and the thresholds that may be best."""
+    model, (capacity,) = line._model, line.buffers
+    _check_cost(model)
+    distinct = [1, *(level + 1 for level in _contested_levels(model) if 0 < level < capacity)]
+    rates = np.array(
+        [
+            line.replace(technicians=1, threshold=threshold).solve().production_rate
+            for threshold in progress(distinct, total=len(distinct), description="thresholds")
+        ]
+    )
+    contenders = np.array(distinct)[rates >= rates.max() * (1 - _SOLVER_ERROR)]
+    return np.repeat(rates, np.diff([*distinct, capacity + 1])), contenders.tolist()
+
+
+def _check_cost(model: Model) -> None:
+    check_size(model)
+    shape, count = band_shape(model), len(model.levels[0])
+    states, work = count * shape.states, count * markov.band_work(*shape)
+    if states > _MAX_SOLVED_STATES or work > _MAX_SOLVED_WORK:
+        raise ValueError(
+            f"buffers[0] is too large, at {model.buffers[0]:,}: with batches or several modes each "
+            f"threshold is solved in turn, which needs {states:.0e} states and {work:.0e} "
+            f"multiplications; the limits are {_MAX_SOLVED_STATES:.0e} and {_MAX_SOLVED_WORK:.0e}"
+        )
+
+
+def _contested_levels(model: Model) -> list[int]:
+    """The levels at which both machines are ever down in the long run."""
+    pending, reached, contested = [model.levels[0].start], set(), []
+    while pending:
+        if (level := pending.pop()) not in reached:
+            reached.add(level)
+            rise, fall = load(0, [level], model), load(1, [level], model)
+            pending += [level + rise, level - fall]
+            if model.fails_idle or (rise and fall):
+                contested.append(level)
+    return sorted(contested)
+
+
+def _winner(model: Model, contenders: list[int], rates: Floats) -> int:
+    if model.batches == (1, 1) and len(set(zip(model.rates, model.modes, strict=True))) == 1:
+        # Identical machines: L and N + 1 - L tie exactly.
+        contenders = sorted({min(level, len(rates) + 1 - level) for level in contenders})
+    if len(contenders) > 1:
+        contenders, is_settled = best_in_many_digits(model, contenders)
+        if not is_settled:
+            warnings.warn(
+                f"{len(contenders):,} thresholds from {contenders[0]:,} to {contenders[-1]:,} give "
+                "the same rate to 12 digits or more, and telling them apart would take too long; "
+                "the middle one is returned",
+                stacklevel=3,
+            )
+            return contenders[len(contenders) // 2]
+    return contenders[0]

@@ -1,0 +1,5 @@
+"""The decomposition of a long fluid line into two-machine lines."""
+
+from lineslib.fluid.decomposition._solver import solve_decomposition
+
+__all__ = ["solve_decomposition"]

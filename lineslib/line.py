@@ -1,0 +1,479 @@
+"""The base class of every line, and the one place where a new model plugs in."""
+
+import dataclasses
+import math
+from abc import abstractmethod
+from collections.abc import Hashable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+from lineslib import _from_rule
+from lineslib._util import checks
+from lineslib.machine import Machine
+from lineslib.markov import MAX_STATES, Chain
+from lineslib.performance import Performance
+from lineslib.simulation import summarise
+from lineslib.sketch import Sketch, Sketched
+from lineslib.toolkit import Toolkit
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MAX_REPLICATIONS = 1_000_000
+_MAX_EVENTS = 1e12  # about a day of computing
+_USUAL_SPEED_PARAMETERS = ("machines", "p", "rates", "speeds", "mu")
+_THE_MODEL = {"start_state", "rule", "measures"}
+_SHORTCUTS = {"solve", "state_count", "reversed", "isolated_rates", "ceiling", "_toolkit"}
+
+
+class Line(Sketched):
+    """Machines in a row, with a finite buffer between neighbours. Subclass it to add a model.
+
+    A subclass is a frozen dataclass with a field `buffers`. It says whether its `time` is discrete
+    or continuous, and gives `start_state`, `rule` and `measures`. It can then be solved, simulated
+    and drawn, and everything in `lineslib.design` works on it. The manual's page on extending
+    lineslib builds one step by step.
+
+    Attributes
+    ----------
+    buffers
+        The capacity of each buffer.
+    time
+        `"discrete"` if the rule gives probabilities for one slot, `"continuous"` if it gives rates.
+    speed_parameter
+        The field, with one entry per machine, that `design.bottleneck` raises. By default it is
+        the first of `machines`, `p`, `rates`, `speeds` and `mu` that the subclass has.
+    time_unit
+        The unit of all times and rates, if the line names one. It only labels the results.
+
+    Examples
+    --------
+    Two reliable machines with exponential cycle times make an M/M/1/N queue:
+
+    >>> from dataclasses import dataclass
+    >>> @dataclass(frozen=True)
+    ... class Queue(ll.Line):
+    ...     rates: tuple
+    ...     buffers: tuple
+    ...     time = "continuous"
+    ...
+    ...     def start_state(self):
+    ...         return 0
+    ...
+    ...     def rule(self, level):
+    ...         if level < self.buffers[0]:
+    ...             yield level + 1, self.rates[0], 0
+    ...         if level > 0:
+    ...             yield level - 1, self.rates[1], 1
+    ...
+    ...     def measures(self, level):
+    ...         full, empty = level == self.buffers[0], level == 0
+    ...         return {
+    ...             "buffer_levels": [level],
+    ...             "efficiency": [not full, not empty],
+    ...             "blocking": [full, 0],
+    ...             "starvation": [0, empty],
+    ...         }
+    >>> round(Queue(rates=(1, 1), buffers=(3,)).solve().production_rate, 6)
+    0.75
+    """
+
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+    buffers: tuple[Any, ...]
+    time: ClassVar[str]
+    speed_parameter: ClassVar[str | None] = None
+    time_unit: str | None = None
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        # A subclass of, say, BernoulliLine that changes the rule must not inherit the fast methods
+        # of the old rule: they would silently ignore the change.
+        super().__init_subclass__(**options)
+        own = vars(cls).keys()
+        if own & _THE_MODEL and "_toolkit" not in own and cls._toolkit is not Line._toolkit:
+            for name in _SHORTCUTS - own:
+                setattr(cls, name, vars(Line)[name])
+
+    def __post_init__(self) -> None:
+        name = type(self).__name__
+        if not (hasattr(self, "buffers") and hasattr(self, "time")):
+            raise TypeError(
+                f"{name} must have a field buffers, and must set time = 'discrete' or 'continuous'"
+            )
+        checks.choice(f"{name}.time", self.time, ("discrete", "continuous"))
+        capacities = enumerate(checks.sequence("buffers", self.buffers))
+        vars(self)["buffers"] = tuple(checks.whole(f"buffers[{i}]", n) for i, n in capacities)
+
+    # The model: what a subclass must give.
+
+    @abstractmethod
+    def start_state(self) -> Hashable:
+        """The state in which the line starts, usually with empty buffers and all machines up.
+
+        Returns
+        -------
+        state
+            Any hashable value, such as a tuple of levels.
+
+        Examples
+        --------
+        >>> ll.BernoulliLine([0.9, 0.8, 0.7], [2, 2]).start_state()
+        (0, 0)
+        """
+
+    @abstractmethod
+    def rule(self, state: Any) -> Iterable[tuple[Any, Any, Any]]:
+        """Everything that can happen next in a state.
+
+        Parameters
+        ----------
+        state
+            The start state, or one that the rule has led to.
+
+        Returns
+        -------
+        iterable of (next state, probability or rate, parts)
+            `parts` counts the good parts that leave the line in that transition. A next state may
+            be listed more than once. In discrete time the probabilities sum to one.
+
+        Examples
+        --------
+        >>> sorted(ll.BernoulliLine([0.75, 0.5], [2]).rule((1,)))
+        [((0,), 0.125, 1), ((1,), 0.125, 0), ((1,), 0.375, 1), ((2,), 0.375, 0)]
+        """
+
+    @abstractmethod
+    def measures(self, state: Any) -> Mapping[str, Any]:
+        """The expected value of each measure, given the state.
+
+        Parameters
+        ----------
+        state
+            A state of the line.
+
+        Returns
+        -------
+        dict
+            `buffer_levels`, with one number per buffer, and `efficiency`, `blocking` and
+            `starvation`, with one per machine. The production rate follows from the rule.
+
+        Examples
+        --------
+        >>> ll.BernoulliLine([0.75, 0.5], [2]).measures((2,))["blocking"]
+        [0.375, 0.0]
+        """
+
+    # What follows from the model.
+
+    def chain(self, *, max_states: int = MAX_STATES) -> Chain:
+        """The line's Markov chain, built from its rule.
+
+        Parameters
+        ----------
+        max_states
+            A line with more states than this is refused. The limit is 1,000,000 by default.
+
+        Returns
+        -------
+        Chain
+            The states that can be reached from the start state, and the transitions among them.
+
+        Examples
+        --------
+        >>> chain = ll.BernoulliLine([0.5, 0.5], [2]).chain()
+        >>> chain.states
+        ((0,), (1,), (2,))
+        >>> chain.stationary().round(6)
+        array([0.2, 0.4, 0.4])
+        """
+        return self._chain_and_output(max_states)[0]
+
+    def solve(self, method: str = "auto") -> Performance:
+        """Compute the steady-state performance from the line's Markov chain.
+
+        Parameters
+        ----------
+        method
+            `"auto"` or `"exact"`. The models that lineslib ships have further methods.
+
+        Returns
+        -------
+        Performance
+            The production rate, the buffer levels and each machine's measures.
+
+        Examples
+        --------
+        >>> round(ll.BernoulliLine([0.5, 0.5], [2]).solve().production_rate, 6)
+        0.4
+        """
+        checks.choice("method", method, ("auto", "exact"))
+        return self._in_unit(_from_rule.steady_state(self, *self._chain_and_output(MAX_STATES)))
+
+    def transient(self, times: Iterable[float]) -> "pd.DataFrame":
+        """The exact expected behaviour after a cold start.
+
+        The line starts with all machines up, and with its buffers empty or at `initial_level`.
+
+        Parameters
+        ----------
+        times
+            The times of interest, in any order. In discrete time they are whole numbers of slots.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Indexed by time. `production_rate` is the rate at that moment; in discrete time, in the
+            slot that then begins. `output` is the expected number of parts made so far.
+            `level_1`, `level_2` and so on are the expected buffer levels.
+
+        Examples
+        --------
+        >>> ll.BernoulliLine([0.5, 0.5], [2]).transient([0, 1, 2, 100])
+              production_rate   output  level_1
+        time
+        0              0.0000    0.000     0.00
+        1              0.2500    0.000     0.50
+        2              0.3125    0.250     0.75
+        100            0.4000   39.040     1.20
+        """
+        return _from_rule.transient(self, times, lambda: self._chain_and_output(MAX_STATES))
+
+    def simulate(
+        self,
+        horizon: float,
+        replications: int = 10,
+        *,
+        warmup: float | None = None,
+        seed: int | None = None,
+    ) -> Performance:
+        """Estimate the performance, with 95% confidence intervals.
+
+        Parameters
+        ----------
+        horizon
+            The time that each replication is observed, after its warm-up.
+        replications
+            The number of independent runs. With one, the half-widths are infinite.
+        warmup
+            The time discarded first; by default a tenth of the horizon. A run starts with the
+            machines up and the buffers empty, or at the line's `initial_level`.
+        seed
+            The same seed gives the same result.
+
+        Returns
+        -------
+        Performance
+            The means over the replications. Its `half_width` holds the margins.
+
+        Examples
+        --------
+        >>> run = ll.BernoulliLine([0.5, 0.5], [2]).simulate(10_000, seed=1)
+        >>> abs(run.production_rate - 0.4) < 2 * run.half_width.production_rate
+        True
+        """
+        horizon = checks.number("horizon", horizon, positive=True)
+        if self.time == "discrete":
+            checks.whole("horizon, in slots,", horizon, at_least=1)
+        replications = checks.whole(
+            "replications", replications, at_least=1, at_most=_MAX_REPLICATIONS
+        )
+        warmup = horizon / 10 if warmup is None else checks.number("warmup", warmup)
+        seed = None if seed is None else checks.whole("seed", seed)
+        tools = self._toolkit()
+        events = (warmup + horizon) * replications * tools.event_rate()
+        if events > _MAX_EVENTS:
+            raise ValueError(
+                f"horizon {horizon:g}, warmup {warmup:g} and {replications} replications need "
+                f"about {events:.0e} events; the limit is {_MAX_EVENTS:.0e}"
+            )
+        run = tools.replication(warmup, horizon)
+        return self._in_unit(summarise(run, replications, seed, self.labels))
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some arguments changed.
+
+        Parameters
+        ----------
+        **changes
+            New values for arguments of the line's constructor.
+
+        Returns
+        -------
+        Line
+            A line of the same class.
+
+        Examples
+        --------
+        >>> ll.BernoulliLine([0.9, 0.8], [2]).replace(buffers=[5]).buffers
+        (5,)
+        """
+        if "__dataclass_fields__" not in dir(type(self)):
+            raise TypeError(
+                f"{type(self).__name__} must be a dataclass for its arguments to be replaced; "
+                "put @dataclass(frozen=True) above it"
+            )
+        return dataclasses.replace(self, **changes)
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """Each machine's name, from the field `names` or `machines`; else M1, M2 and so on."""
+        count = len(self.buffers) + 1
+        machines = getattr(self, "machines", [None] * count)
+        names = getattr(self, "names", None) or [getattr(m, "name", None) for m in machines]
+        return tuple(name or f"M{position}" for position, name in enumerate(names, start=1))
+
+    @property
+    def state_count(self) -> int:
+        """The number of states of the line's Markov chain."""
+        return len(self.chain().states)
+
+    # What a subclass may add, to help the design tools.
+
+    def reversed(self) -> Self:
+        """The same line with the material flowing the other way, for a model that defines it.
+
+        Returns
+        -------
+        Line
+            A line of the same class.
+
+        Examples
+        --------
+        >>> ll.BernoulliLine([0.9, 0.8, 0.7], [1, 2]).reversed().p
+        (0.7, 0.8, 0.9)
+        """
+        raise NotImplementedError(f"{type(self).__name__} does not define its reversed line")
+
+    def machine_speeds(self) -> tuple[float, ...]:
+        """The quantity that an improvement raises, for each machine.
+
+        Returns
+        -------
+        tuple of float
+            By default the entries of `speed_parameter`. For a `Machine`, its parts per unit time.
+
+        Examples
+        --------
+        >>> ll.ExponentialLine([ll.Machine(2), ll.Machine(0.5, batch=3)], [6]).machine_speeds()
+        (2.0, 1.5)
+        """
+        return tuple(
+            entry.rate * entry.batch if isinstance(entry, Machine) else float(entry)
+            for entry in getattr(self, self._speed_field())
+        )
+
+    def with_faster_machine(self, machine: int, factor: float) -> Self:
+        """A copy in which one of the `machine_speeds` is multiplied by a factor.
+
+        Parameters
+        ----------
+        machine
+            The machine's index, from 0.
+        factor
+            Above 1 for an improvement. In discrete time a speed is a probability, and stops at 1.
+
+        Returns
+        -------
+        Line
+            A line of the same class.
+
+        Examples
+        --------
+        >>> ll.BernoulliLine([0.5, 0.5], [2]).with_faster_machine(1, 1.5).p
+        (0.5, 0.75)
+        """
+        machine = checks.whole("machine", machine, at_most=len(self.buffers))
+        factor = checks.number("factor", factor, positive=True)
+        field = self._speed_field()
+        entries = list(getattr(self, field))
+        entries[machine] = self._faster(entries[machine], factor)
+        return self.replace(**{field: tuple(entries)})
+
+    def isolated_rates(self) -> tuple[float, ...] | None:
+        """The rate at which each machine would work if it were never blocked or starved.
+
+        Returns
+        -------
+        tuple of float, or None
+            None if the model does not say. The report then leaves these figures out.
+
+        Examples
+        --------
+        >>> ll.FluidLine([ll.Machine(2, 0.1, 0.1), ll.Machine(3)], [5]).isolated_rates()
+        (1.0, 3.0)
+        """
+        return None
+
+    def ceiling(self) -> float | None:
+        """The production rate with unlimited buffers.
+
+        Returns
+        -------
+        float or None
+            By default the least of the `isolated_rates`, or None if those are not known. A model
+            that loses parts on the way must override this if it gives isolated rates.
+
+        Examples
+        --------
+        >>> ll.BernoulliLine([0.9, 0.7, 0.8], [1, 1]).ceiling()
+        0.7
+        """
+        rates = self.isolated_rates()
+        return None if rates is None else min(rates)
+
+    def least_buffers(self) -> tuple[int, ...]:
+        """The smallest capacities with which the line runs. Buffer allocation starts from them.
+
+        Returns
+        -------
+        tuple of int
+            By default 1 for each buffer.
+
+        Examples
+        --------
+        >>> batches = [ll.Machine(1, batch=3), ll.Machine(1, batch=4)]
+        >>> ll.ExponentialLine(batches, [10]).least_buffers()
+        (6,)
+        """
+        return (1,) * len(self.buffers)
+
+    def _toolkit(self) -> Toolkit:
+        return Toolkit(self, has_own_solver=type(self).solve is not Line.solve)
+
+    def _chain_and_output(self, max_states: int) -> tuple[Chain, list[Any]]:
+        max_states = checks.whole("max_states", max_states, at_least=1)
+        self._toolkit().check_chain_size(max_states)
+        return _from_rule.chain_and_output(self, max_states)
+
+    def _speed_field(self) -> str:
+        wanted = _USUAL_SPEED_PARAMETERS if self.speed_parameter is None else [self.speed_parameter]
+        for field in wanted:
+            entries = getattr(self, field, ())
+            if checks.is_sequence(entries) and len(entries) == len(self.buffers) + 1:
+                return field
+        raise TypeError(
+            f"{type(self).__name__} must say what makes a machine faster: it has no field "
+            f"{' or '.join(wanted)} with one entry per machine. Set its speed_parameter to the "
+            "name of such a field, or override machine_speeds and with_faster_machine"
+        )
+
+    def _faster(self, entry: Any, factor: float) -> Any:
+        if isinstance(entry, Machine):
+            return dataclasses.replace(entry, rate=entry.rate * factor)
+        return min(entry * factor, 1 if self.time == "discrete" else math.inf)
+
+    def _in_unit(self, result: Performance) -> Performance:
+        if self.time_unit is None:
+            return result
+        return dataclasses.replace(result, time_unit=self.time_unit)
+
+    def _sketch(self) -> Sketch:
+        capacities = tuple(
+            f"{size:,.0f}" if size >= 1000 else f"{size:.4g}" for size in self.buffers
+        )
+        return Sketch(self.labels, self._toolkit().machine_captions(), capacities)
+
+
+def toolkit_of(line: Line) -> Toolkit:
+    """The numerical methods that a line offers to the design tools. Refuses what is not a line."""
+    if not isinstance(line, Line):
+        raise TypeError(f"line must be a Line, such as a FluidLine, got {type(line).__name__}")
+    return line._toolkit()

@@ -1,0 +1,37 @@
+"""How machines and lines draw themselves in Jupyter."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+
+class Sketch(NamedTuple):
+    """The plain text in a drawing of a line."""
+
+    names: tuple[str, ...]
+    details: tuple[str, ...]  # a few short rows under each machine
+    buffers: tuple[str, ...]
+
+
+class Sketched(ABC):
+    """Something that Jupyter shows as a row of machines and buffers."""
+
+    @abstractmethod
+    def _sketch(self) -> Sketch: ...
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        # Imported here, so that only a drawing pays for loading matplotlib.
+        from lineslib.plotting import thumbnail
+
+        return thumbnail(self._sketch())
+
+
+def sketch_of(drawn: Sketched) -> Sketch:
+    """The text in the drawing of a line, a machine or a stage."""
+    if not isinstance(drawn, Sketched):
+        raise TypeError(f"line must be a Line, a Machine or a Stage, got {type(drawn).__name__}")
+    return drawn._sketch()
+
+
+def caption_of(machine: Sketched) -> str:
+    """The few short rows of text under a machine or a stage."""
+    return sketch_of(machine).details[0]
