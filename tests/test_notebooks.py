@@ -1,5 +1,9 @@
 """What nbval cannot see: the saved exhibits, and cells that were never run."""
 
+import ast
+import importlib
+import re
+
 import nbformat
 import pandas as pd
 import pytest
@@ -29,11 +33,36 @@ def test_committed_exhibits_match_fresh_ones(paper, tmp_path):
         if new.suffix == ".csv":
             tables = pd.read_csv(new), pd.read_csv(old)
             pd.testing.assert_frame_equal(*tables, rtol=1e-7, atol=1e-12, obj=old.name)
+        elif new.suffix == ".json":
+            assert new.read_bytes() == old.read_bytes()
+
+
+def tagged(path, tag):
+    cells = nbformat.read(path, as_version=4).cells
+    return [cell for cell in cells if tag in cell.metadata.get("tags", [])]
+
+
+@pytest.mark.parametrize("path", select(["papers"]), ids=lambda path: path.stem)
+def test_the_opening_quotes_only_figures_that_the_verdicts_compute(path):
+    (findings,) = tagged(path, "findings")
+    claims = (FIGURES / path.stem / "claims.csv").read_text(encoding="utf-8")
+    figures = r"\d+(?:\.\d+)?%|\d+\.\d+"
+    assert set(re.findall(figures, findings.source)) <= set(re.findall(figures, claims))
+    assert all(cell.cell_type == "markdown" for cell in tagged(path, "paper-values"))
+
+
+@pytest.mark.parametrize("path", select(["papers"]), ids=lambda path: path.stem)
+def test_every_parameter_defaults_to_its_published_value(path):
+    (cell,) = tagged(path, "parameters")
+    assignments = ast.parse(cell.source).body
+    defaults = {node.targets[0].id: ast.literal_eval(node.value) for node in assignments}
+    package = re.search(r"lineslib.papers import (\w+) as paper", path.read_text(encoding="utf-8"))
+    assert defaults == importlib.import_module(f"lineslib.papers.{package[1]}").PUBLISHED
 
 
 def test_generated_pages_are_current():
     assert (FIGURES / "README.md").read_text(encoding="utf-8") == gallery(FIGURES)
-    assert (CHECKOUT / "docs/differences.md").read_text(encoding="utf-8") == differences(FIGURES)
+    assert (CHECKOUT / "docs/differences.md").read_text(encoding="utf-8") == differences(CHECKOUT)
 
 
 @pytest.mark.parametrize("path", select(["all"]), ids=lambda path: path.stem)

@@ -17,6 +17,11 @@ REPEATABLE = {
 }
 
 
+def is_pipeline_run() -> bool:
+    """Whether this notebook was started by `lineslib.reproduce`, and not by hand."""
+    return bool(os.environ.get(EXHIBITS_FOLDER))
+
+
 def save_exhibit(notebook: str, file_name: str, content: bytes) -> None:
     """Hand a file to the run that started this notebook, if one did."""
     if folder := os.environ.get(EXHIBITS_FOLDER):

@@ -3,7 +3,19 @@
 This package changes together with the notebooks. It is not part of the public interface.
 """
 
-from lineslib.exhibits._exhibits import Exhibits, say, show_sum, show_table, title
+from lineslib.exhibits._claims import LIMITS_OF_OUR_READING, Claim, claims_text
+from lineslib.exhibits._exhibits import Exhibits, title
 from lineslib.exhibits._pictures import show_picture
+from lineslib.exhibits._text import say, show_sum, show_table
 
-__all__ = ["Exhibits", "say", "show_picture", "show_sum", "show_table", "title"]
+__all__ = [
+    "LIMITS_OF_OUR_READING",
+    "Claim",
+    "Exhibits",
+    "claims_text",
+    "say",
+    "show_picture",
+    "show_sum",
+    "show_table",
+    "title",
+]

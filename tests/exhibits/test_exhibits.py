@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from lineslib._util.environment import EXHIBITS_FOLDER, EXHIBITS_FORMAT
-from lineslib.exhibits import Exhibits
+from lineslib.exhibits import Claim, Exhibits
 
 DATA = pd.DataFrame({"x": [1, 2], "y": [1 / 3, -0.0]})
 
@@ -12,8 +12,9 @@ def exhibit_everything():
     exhibits = Exhibits("paper")
     exhibits.figure("figure-01", plt.subplots()[1], "A plot.", DATA)
     exhibits.table("table-1", DATA, "A table.")
-    for number, checks in enumerate([True, [True, False], [False, False], None]):
-        exhibits.claim("here", f"claim {number}", checks, "evidence")
+    parts = {"it settles": True, "at 8": False}
+    claims = [Claim("here", "claim", holds, "evidence") for holds in (True, parts, False, None)]
+    exhibits.judge(lambda: [*claims, Claim("there", "claim", True, "evidence", misprint=True)])
 
 
 def test_by_hand_nothing_is_written(tmp_path, monkeypatch):
@@ -34,11 +35,33 @@ def test_saved_files_have_ten_digits_and_repeat_byte_for_byte(tmp_path, monkeypa
     assert runs[0] == runs[1]
     assert {"figure-01.png", f"figure-01.{file_format}"} <= runs[0].keys()
     assert runs[0]["figure-01.csv"] == b"x,y\n1,0.3333333333\n2,0\n"
-    verdicts = pd.read_csv(folder / "paper" / "claims.csv").verdict.tolist()
-    assert verdicts == ["holds", "holds in part", "fails", "not checkable"]
+    claims = pd.read_csv(folder / "paper" / "claims.csv", keep_default_na=False)
+    assert list(claims) == ["where", "claim", "verdict", "evidence", "misprint"]
+    assert claims.verdict.tolist() == ["holds", "holds in part", "fails", "not checkable", "holds"]
+    assert claims.misprint.tolist() == ["", "", "", "", "yes"]
 
 
-@pytest.mark.parametrize("checks", ["holds", 0.5, []])
-def test_a_verdict_cannot_be_typed_in(checks):
-    with pytest.raises(TypeError, match="truth values"):
-        Exhibits("paper").claim("here", "claim", checks, "evidence")
+@pytest.mark.parametrize("holds", ["holds", 0.5, {}, [True, False]])
+def test_a_verdict_cannot_be_typed_in_or_counted_from_our_own_checks(holds):
+    with pytest.raises(TypeError, match="truth value"):
+        Exhibits("paper").judge(lambda: [Claim("here", "claim", holds, "evidence")])
+
+
+def test_by_hand_changed_parameters_are_listed_and_nothing_is_judged(monkeypatch, capsys):
+    monkeypatch.delenv(EXHIBITS_FOLDER, raising=False)
+    published = {"capacity": 60, "speeds": [1.1, 1.0]}
+    assert Exhibits("paper", published, {"capacity": 60.0, "speeds": (1.1, 1)}).as_published
+    exhibits = Exhibits("paper", published, {"capacity": 10, "speeds": [1.1, 1.0]})
+    exhibits.judge(pytest.fail, "A claim was computed.")
+    shown = capsys.readouterr().out
+    assert "| `capacity` | `10` | `60` |" in shown
+    assert "speeds" not in shown
+    assert exhibits.if_published("The peak is at 28.") == ""
+
+
+def test_a_changed_curve_changes_the_text_that_nbval_compares(capsys):
+    for scale in (1, 1.0001):
+        Exhibits("paper").figure("figure-01", plt.subplots()[1], "A plot.", DATA * [1, scale])
+    first, caption, second, _ = capsys.readouterr().out.splitlines()
+    assert first != second
+    assert caption == "**Figure 1.** A plot."
