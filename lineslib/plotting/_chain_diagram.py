@@ -53,6 +53,23 @@ def draw_chain(
         The colour of arcs that should stand out, and the arcs to draw broken.
     radius, stretch
         A state is a circle, drawn out by `stretch` to each side to hold a long name.
+    fontsize
+        The size of all text, in points.
+    ax
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> positions = {"up": (0, 0), "down": (2, 0)}
+    >>> arcs = {("up", "down"): "$p$", ("down", "up"): "$r$"}
+    >>> ax = ll.plotting.draw_chain(positions, arcs)
+    >>> [text.get_text() for text in ax.texts]
+    ['up', 'down', '$p$', '$r$']
     """
     centres = {state: np.array(place, dtype=float) for state, place in positions.items()}
     paths, loops = _paths(centres, arcs, bends or {}, radius, stretch)

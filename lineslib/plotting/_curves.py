@@ -20,7 +20,27 @@ _MOST_MARKED_POINTS = 25
 def panels(titles: Sequence[str], *, columns: int = 2, **options: Any) -> tuple[Figure, list[Axes]]:
     """A figure with a panel for each title, lettered (a), (b) and so on.
 
-    Other `options` go to `matplotlib.pyplot.subplots`.
+    Parameters
+    ----------
+    titles
+        The title of each panel, row by row.
+    columns
+        The largest number of panels in a row.
+    **options
+        Passed to `matplotlib.pyplot.subplots`: `sharey`, `figsize` and the like.
+
+    Returns
+    -------
+    figure : matplotlib.figure.Figure
+        The new figure.
+    axes : list of matplotlib.axes.Axes
+        One for each title.
+
+    Examples
+    --------
+    >>> figure, axes = ll.plotting.panels(["Production rate", "Work in process"])
+    >>> [ax.get_title(loc="left") for ax in axes]
+    ['(a) Production rate', '(b) Work in process']
     """
     columns = min(columns, len(titles))
     rows = math.ceil(len(titles) / columns)
@@ -50,12 +70,37 @@ def plot_curves(
 
     Parameters
     ----------
+    data
+        A table with one row per point, such as `design.sweep` returns.
+    x
+        The column for the horizontal axis.
     y
         A column, or several as `{column: name in the legend}`.
     by, label
         Draw a curve for each value of column `by`, named `label.format(value)`.
-    settings
-        Go to `ax.set`: `xlabel`, `ylabel`, `yscale` and the like.
+    ax
+        The axes to draw on; by default those of a new figure.
+    legend
+        Whether to show a legend of the curves that have names.
+    **settings
+        Passed to `ax.set`: `xlabel`, `ylabel`, `yscale` and the like.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> data = pd.DataFrame(
+    ...     {"p": p, "N": n, "rate": ll.BernoulliLine([p, p], [n]).solve().production_rate}
+    ...     for p in (0.8, 0.9)
+    ...     for n in range(1, 6)
+    ... )
+    >>> ax = ll.plotting.plot_curves(data, "N", "rate", by="p", label="p = {}")
+    >>> [curve.get_label() for curve in ax.lines]
+    ['p = 0.8', 'p = 0.9']
     """
     ax = plt.subplots()[1] if ax is None else ax
     columns = {y: ""} if isinstance(y, str) else y

@@ -21,7 +21,31 @@ _MOST_BINS = 40
 def plot_blocking_and_starvation(
     performance: Performance, *, highlight: int | None = None, ax: Axes | None = None
 ) -> Axes:
-    """Bars along the line. Blocking leads up to a bottleneck, and starvation follows it."""
+    """Plot the share of time for which each machine is starved and blocked, as bars.
+
+    Machines before a bottleneck tend to be blocked, and those after it starved.
+
+    Parameters
+    ----------
+    performance
+        The result of a line's `solve` or `simulate`.
+    highlight
+        The index, from 0, of a machine to mark as the bottleneck.
+    ax
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> result = ll.BernoulliLine([0.9, 0.7, 0.9], [2, 2]).solve()
+    >>> ax = ll.plotting.plot_blocking_and_starvation(result, highlight=1)
+    >>> [bars.get_label() for bars in ax.containers]
+    ['starved', 'blocked']
+    """
     count = len(performance.names)
     ax = plt.subplots(figsize=(min(max(7.0, 0.95 * count), 14.0), 3.6))[1] if ax is None else ax
     places = np.arange(count)
@@ -53,7 +77,32 @@ def _name_machines(ax: Axes, names: Sequence[str]) -> None:
 def plot_buffer_curve(
     curve: pd.DataFrame, *, target: float | None = None, ax: Axes | None = None
 ) -> Axes:
-    """The best rate against the total buffer, from `design.buffer_curve`."""
+    """Plot the production rate of the best allocation against the total buffer capacity.
+
+    A dotted line marks the rate with unlimited buffers.
+
+    Parameters
+    ----------
+    curve
+        The table that `design.buffer_curve` returns.
+    target
+        A production rate to mark with a dashed line.
+    ax
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> line = ll.BernoulliLine([0.9, 0.8, 0.9], [1, 1])
+    >>> curve = ll.design.buffer_curve(line, [2, 4, 6])
+    >>> ax = ll.plotting.plot_buffer_curve(curve, target=0.75)
+    >>> [drawn.get_label() for drawn in ax.lines]
+    ['best allocation', 'ceiling: unlimited buffers', 'target']
+    """
     ax = plt.subplots()[1] if ax is None else ax
     curve = curve.sort_values("total")
     label = "best allocation" + " (approximate)" * bool(curve.approximate.any())
@@ -71,7 +120,30 @@ def plot_buffer_curve(
 def plot_shift_output(
     shift: ShiftOutput, *, demand: float | None = None, ax: Axes | None = None
 ) -> Axes:
-    """A histogram of `design.shift_output`, split at the `demand`."""
+    """Plot a histogram of the output per shift.
+
+    Parameters
+    ----------
+    shift
+        The simulated shifts that `design.shift_output` returns.
+    demand
+        The parts needed per shift. The shifts that meet it and those that miss it get different
+        colours, and the legend gives the share of each.
+    ax
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> shift = ll.design.shift_output(ll.BernoulliLine([0.9, 0.8], [3]), 480, seed=1)
+    >>> ax = ll.plotting.plot_shift_output(shift, demand=375)
+    >>> ax.lines[0].get_label()
+    'demand, 375'
+    """
     ax = plt.subplots()[1] if ax is None else ax
     outputs = shift.outputs
     edges = _bin_edges(outputs, shift.mean if demand is None else demand)

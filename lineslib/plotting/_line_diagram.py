@@ -31,7 +31,29 @@ _MOST_DRAWN = 40
 
 
 def draw_line(line: Sketched, *, highlight: int | None = None, ax: Axes | None = None) -> Axes:
-    """Draw a line or a machine, with the machine at index `highlight` stressed."""
+    """Draw a line, with boxes for machines and circles for buffers.
+
+    Parameters
+    ----------
+    line
+        A line of any kind, or a single machine.
+    highlight
+        The index, from 0, of a machine that should stand out.
+    ax
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> line = ll.BernoulliLine([0.9, 0.7], [5], names=["Saw", "Drill"])
+    >>> ax = ll.plotting.draw_line(line, highlight=1)
+    >>> {"Saw", "5", "Drill"} <= {text.get_text() for text in ax.texts}
+    True
+    """
     return _draw(sketch_of(line), highlight=highlight, ax=ax)
 
 
@@ -43,7 +65,29 @@ def draw_series(
     buffer_notes: Sequence[str] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw a line from labels, which may hold mathematics. A label "..." leaves a gap."""
+    """Draw a line from labels alone, which may hold mathematics between dollar signs.
+
+    Parameters
+    ----------
+    machines, buffers
+        The text in each box and in each circle. The label "..." is drawn without an outline, to
+        stand for a part of the line that is left out.
+    machine_notes, buffer_notes
+        The text below each box and each circle.
+    ax
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> ax = ll.plotting.draw_series(["$M_1$", "$M_2$"], ["$B$"], machine_notes=["$p_1$", "$p_2$"])
+    >>> [text.get_text() for text in ax.texts]
+    ['$M_1$', '$p_1$', '$B$', '$M_2$', '$p_2$']
+    """
     sketch = Sketch(tuple(machines), tuple(machine_notes or [""] * len(machines)), tuple(buffers))
     return _draw(sketch, buffer_notes=buffer_notes, math_text=True, ax=ax)
 

@@ -51,7 +51,24 @@ _NO_STAMPS: dict[str, dict[str, None]] = {
 
 
 def use_style() -> None:
-    """Make the project's style matplotlib's default, replacing any personal settings."""
+    """Make the project's style matplotlib's default, replacing any personal settings.
+
+    The functions of `lineslib.plotting` use the style anyway. Call this so that your own plots
+    match them. It takes no parameters.
+
+    Returns
+    -------
+    None
+        The change is made to `matplotlib.rcParams`.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> with plt.rc_context():  # undoes the change afterwards
+    ...     ll.plotting.use_style()
+    ...     plt.rcParams["axes.prop_cycle"].by_key()["color"] == list(ll.plotting.COLOURS)
+    True
+    """
     _load_backend()
     plt.style.use(["default", _STYLE])
 
