@@ -1,9 +1,9 @@
 """The chain of a Bernoulli line, as one move for each machine.
 
 A slot is the machines acting in turn, the last one first. With probability p[i], machine i takes
-each state that is neither starved nor blocked to the state `shifts[i]` places on. The transition
-matrix is the product of these moves. The longest buffer's level changes slowest in the numbering,
-which keeps the band narrow.
+each state that is neither starved nor blocked to the state numbered `shifts[i]` higher. The
+transition matrix is the product of these moves. The longest buffer's level changes slowest in the
+numbering, which keeps the band narrow.
 """
 
 import math
@@ -34,7 +34,7 @@ class Grid:
             np.moveaxis(self.as_array(self.can_move[buffer + 1]), buffer, 0)[0] = False
 
     def as_array(self, values: np.ndarray) -> np.ndarray:
-        """A view of one value a state, with one axis a buffer, in the line's order."""
+        """A view of one value per state, with one axis per buffer, in the line's order."""
         return values.reshape(self._shape).transpose(self._axis_of_buffer)
 
     def cells(self) -> Ints:

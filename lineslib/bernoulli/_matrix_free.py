@@ -1,9 +1,9 @@
-"""The stationary law of a Bernoulli line, without storing its matrix.
+"""The stationary distribution of a Bernoulli line, without storing its matrix.
 
-One slot costs one pass over the states for each machine, where the matrix has up to 2^M entries a
+One slot costs one loop over the states per machine, where the matrix has up to 2^M entries per
 state. We work with the flow out of each state rather than its probability, which removes the
-difference in scale between rare and frequent moves, and solve (I - J^8) flow = 0 by BiCGSTAB,
-where J is the chain seen only when it changes state.
+difference in scale between rare and frequent moves. The flow is stationary for the jump chain J,
+the chain seen only when it changes state, so we solve flow (I - J^8) = 0 by BiCGSTAB.
 """
 
 from functools import reduce
@@ -16,15 +16,18 @@ from lineslib.bernoulli._aggregation import solve_aggregation
 from lineslib.bernoulli._grid import Grid
 from lineslib.errors import ConvergenceError
 
-_STEPS = 8
-_CHUNK = 1024
+_STEPS = 8  # The power of J is a polynomial preconditioner: BiCGSTAB needs fewer iterations.
+_CHUNK = 1024  # states; 8 kB per array, so that a chunk stays in the fastest cache
 _DAMPING = 0.9  # Undamped, J can be periodic, and J^8 would have false fixed points.
 _TOLERANCE = 1e-13  # on the imbalance over eight steps, as a share of all flow
+_LOOSEST_TOLERANCE = 1e-11  # however nearly perfect the machines are
+_ROUNDING = 1e-14  # some 45 rounding errors
+# BiCGSTAB's own residual drifts from the true one, so it is restarted. The product bounds the time.
 _RESTARTS, _ITERATIONS = 12, 300
 
 
 def solve_matrix_free(grid: Grid) -> Floats:
-    """The stationary law. The line's first machine must be imperfect."""
+    """The stationary distribution. The line's first machine must be imperfect."""
     leaving = _chance_of_leaving(grid)
     holding = _DAMPING / leaving
     scratch = np.empty((2, grid.count))
@@ -34,21 +37,22 @@ def solve_matrix_free(grid: Grid) -> Floats:
 
     operator = LinearOperator((grid.count, grid.count), imbalance, dtype=float)
     # A slot in which every machine moves a part leaves only rounding error behind.
-    tolerance = max(_TOLERANCE, min(1e-11, 1e-14 / (1 - grid.p.min())))
+    tolerance = max(_TOLERANCE, min(_LOOSEST_TOLERANCE, _ROUNDING / (1 - grid.p.min())))
     flow = _first_guess(grid) * leaving
     for _ in range(_RESTARTS):
         flow = np.maximum(flow / flow.sum(), 0)
         residual = imbalance(flow)
         size = np.abs(residual).sum()
         if size < tolerance:
-            law = flow * holding
-            return law / law.sum()
-        # Scaled, because scipy's tests for a breakdown are absolute.
+            probabilities = flow * holding
+            return probabilities / probabilities.sum()
+        # Aim below the tolerance, since BiCGSTAB measures in another norm, but not below rounding.
         shrink = max(0.3 * tolerance / size, 1e-12)
+        # The residual is scaled, because scipy's tests for a breakdown are absolute.
         correction, _ = bicgstab(operator, residual / size, rtol=shrink, maxiter=_ITERATIONS)
         flow -= size * correction
     raise ConvergenceError(
-        f"the stationary law of {grid.count:,} states did not settle; "
+        f"the stationary distribution of {grid.count:,} states did not converge; "
         "use solve('aggregation') or simulate"
     )
 
@@ -74,6 +78,7 @@ def _first_guess(grid: Grid) -> Floats:
     means = solve_aggregation(grid.p.tolist(), grid.buffers, ()).buffer_levels
     marginals = []
     for mean, size in zip(means, grid.buffers, strict=True):
+        # The 0.1 keeps the slope finite for a buffer that is always empty or always full.
         slope = np.log1p(1 / (size - mean + 0.1)) - np.log1p(1 / (mean + 0.1))
         exponents = slope * np.arange(size + 1)
         marginals.append(np.exp(exponents - exponents.max()))
@@ -86,17 +91,17 @@ def _first_guess(grid: Grid) -> Floats:
 def _imbalance(
     flow: Floats, holding: Floats, p: Floats, can_move: np.ndarray, shifts: Ints, scratch: Floats
 ) -> Floats:
-    """(I - J^8) flow. Changes are summed apart from the law, so that a tiny p is not lost."""
-    law, change, moved = scratch[0], scratch[1], np.empty(_CHUNK)
+    """flow (I - J^8). Changes are summed apart from the probabilities, or a tiny p is lost."""
+    probabilities, change, moved = scratch[0], scratch[1], np.empty(_CHUNK)
     lost = np.zeros(len(flow))
     change[:] = 0.0
     for _ in range(_STEPS):
         for state in range(len(flow)):
             lost[state] -= change[state]
-            law[state] = (flow[state] - lost[state]) * holding[state]
+            probabilities[state] = (flow[state] - lost[state]) * holding[state]
             change[state] = 0.0
         for machine in range(len(p) - 1, -1, -1):
-            _move(law, change, p[machine], can_move[machine], shifts[machine], moved)
+            _move(probabilities, change, p[machine], can_move[machine], shifts[machine], moved)
     for state in range(len(flow)):
         lost[state] -= change[state]
     return lost
@@ -104,14 +109,14 @@ def _imbalance(
 
 @kernel
 def _move(
-    law: Floats, change: Floats, p: float, can_move: np.ndarray, shift: int, moved: Floats
+    probabilities: Floats, change: Floats, p: float, can_move: np.ndarray, shift: int, moved: Floats
 ) -> None:
     """One machine's turn, in chunks that stay in the cache, taken so that nothing moves twice."""
-    first, end = max(0, -shift), len(law) - max(0, shift)
+    first, end = max(0, -shift), len(probabilities) - max(0, shift)
     chunks = (end - first + _CHUNK - 1) // _CHUNK
     for chunk in range(chunks):
         start = first + _CHUNK * (chunk if shift < 0 else chunks - 1 - chunk)
-        allowed, before = can_move[start:], law[start:]
+        allowed, before = can_move[start:], probabilities[start:]
         origins, targets = change[start:], change[start + shift :]
         size = min(_CHUNK, end - start)
         for k in range(size):

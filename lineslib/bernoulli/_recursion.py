@@ -1,10 +1,13 @@
 """The aggregation's limit on lines where Newton's method meets a nearly singular system.
 
-That happens when sections of a line are bottlenecks of almost the same rate. Given a rate, each
-machine's losses follow from those of the one before, so the line's rate is the highest at which
-such a march reaches the end. A march is accurate as far as the bottleneck, so one from each end
-gives the whole line. Between bottlenecks that tie to within rounding, the published passes settle
-what is left. They run from both ends at once and are averaged, so that neither end is favoured.
+Equation numbers, and the losses s and t to starvation and blocking, are those of
+docs/aggregation.md.
+
+The system is nearly singular when sections of a line are bottlenecks of almost the same rate. Given
+a rate, each machine's losses follow from those of the one before, so the line's rate is the highest
+at which such a shot reaches the last machine. A shot is accurate as far as the bottleneck, so one
+from each end gives the whole line. Between bottlenecks that tie to within rounding, the forward
+and backward recursion settles what is left.
 """
 
 import math
@@ -13,95 +16,104 @@ import numpy as np
 
 from lineslib._util import Floats, kernel
 
-_MAX_EVALUATIONS = 10_000_000
-_LEAST_LOSS = 1e-300
-_HALVINGS = 64
-_AGREED = 1e-11  # between the two marches, at a bottleneck
+_BISECTIONS = 64  # A double has 53 bits; the rest allow for a root far smaller than its bracket.
+_AGREEMENT = 1e-11  # Shots whose losses differ by less have both kept their accuracy that far.
+_TOLERANCE = 1e-13  # on the change of a loss in one iteration; a little above its rounding error
+_MAX_UPDATES = 10_000_000  # iterations times machines; ends a recursion that has stalled
+_TINY = 1e-300  # stands for zero where a logarithm will be taken
+_LOG_HUGE = 700  # exp overflows a little above 709
 
 
-def settle(p: Floats, sizes: Floats) -> tuple[float, Floats, Floats]:
-    """The rate, and each machine's losses log(p / f) and log(p / b)."""
-    mirrored = p[::-1].copy(), sizes[::-1].copy()
-    rate, forward = _highest_march(p, sizes)
-    backward = _highest_march(*mirrored)[1][::-1, ::-1]
-    gaps = np.abs(forward - backward).sum(axis=0)
-    first, last = np.flatnonzero(gaps <= gaps.min() + _AGREED)[[0, -1]]
-    losses = (forward + backward) / 2
-    losses[:, :first], losses[:, last + 1 :] = forward[:, :first], backward[:, last + 1 :]
-    starved, blocked = losses[0].copy(), losses[1].copy()
-    _run_passes(p, sizes, starved, blocked)
-    return rate, starved, blocked
+def solve_by_shooting(p: Floats, capacities: Floats) -> tuple[float, Floats, Floats]:
+    """The production rate, and each machine's losses s and t."""
+    rate, from_first = _highest_rate(p, capacities)
+    # Reversing the line also exchanges starvation and blocking, which are the two rows.
+    from_last = _highest_rate(p[::-1].copy(), capacities[::-1].copy())[1][::-1, ::-1]
+    gaps = np.abs(from_first - from_last).sum(axis=0)
+    first, last = np.flatnonzero(gaps <= gaps.min() + _AGREEMENT)[[0, -1]]
+    losses = (from_first + from_last) / 2
+    losses[:, :first], losses[:, last + 1 :] = from_first[:, :first], from_last[:, last + 1 :]
+    s, t = losses[0].copy(), losses[1].copy()
+    _iterate_recursion(p, capacities, s, t)
+    return rate, s, t
 
 
 @kernel
-def _highest_march(p: Floats, sizes: Floats) -> tuple[float, Floats]:
-    """The highest rate that the line can keep, and the two rows of losses on the way."""
+def _highest_rate(p: Floats, capacities: Floats) -> tuple[float, Floats]:
+    """The highest rate at which a shot reaches the end, and that shot's rows s and t."""
     losses = np.zeros((2, len(p)))
-    # The slowest machine's total loss. Even one part at a time makes min(p) / len(p).
-    least, most = 0.0, math.log(4 * len(p))
-    slack = np.log(p / p.min())
-    for _ in range(_HALVINGS):
-        middle = (least + most) / 2
-        least, most = (
-            (least, middle) if _march(p, sizes, slack + middle, losses) else (middle, most)
-        )
-    _march(p, sizes, slack + most, losses)
-    return p.min() * math.exp(-most), losses
+    # Bisect on the slowest machine's total loss, log(min(p) / rate). Even one part at a time makes
+    # min(p) / len(p), and the factor 4 is a margin.
+    low, high = 0.0, math.log(4 * len(p))
+    lead_over_slowest = np.log(p / p.min())
+    for _ in range(_BISECTIONS):
+        middle = (low + high) / 2
+        reaches_end = _shoot(p, capacities, lead_over_slowest + middle, losses)
+        low, high = (low, middle) if reaches_end else (middle, high)
+    _shoot(p, capacities, lead_over_slowest + high, losses)
+    return p.min() * math.exp(-high), losses
 
 
 @kernel
-def _march(p: Floats, sizes: Floats, totals: Floats, losses: Floats) -> bool:
-    """Fill each machine up to its total loss with blocking. False if starvation exceeds it."""
-    starved, blocked = losses[0], losses[1]
-    blocked[0] = totals[0]
+def _shoot(p: Floats, capacities: Floats, totals: Floats, losses: Floats) -> bool:
+    """Solve eq. (10) machine by machine. False if starvation alone exceeds a total loss."""
+    s, t = losses[0], losses[1]
+    t[0] = totals[0]
     for i in range(1, len(p)):
-        supply = p[i - 1], starved[i - 1], sizes[i - 1]
-        if _starvation(*supply, p[i], 0.0) > totals[i]:
+        upstream = p[i - 1], s[i - 1], capacities[i - 1]
+        if _starvation_loss(*upstream, p[i], 0.0) > totals[i]:
             return False
         low, high = 0.0, totals[i]
-        for _ in range(_HALVINGS):
+        for _ in range(_BISECTIONS):
             middle = (low + high) / 2
-            is_within = middle + _starvation(*supply, p[i], middle) <= totals[i]
+            is_within = middle + _starvation_loss(*upstream, p[i], middle) <= totals[i]
             low, high = (middle, high) if is_within else (low, middle)
-        starved[i], blocked[i] = _starvation(*supply, p[i], low), low
+        s[i], t[i] = _starvation_loss(*upstream, p[i], low), low
     return True
 
 
 @kernel
-def _run_passes(p: Floats, sizes: Floats, starved: Floats, blocked: Floats) -> None:
-    for _ in range(_MAX_EVALUATIONS // len(p)):
-        forward = _one_pass(p, sizes, blocked)
-        backward = _one_pass(p[::-1].copy(), sizes[::-1].copy(), starved[::-1].copy())
+def _iterate_recursion(p: Floats, capacities: Floats, s: Floats, t: Floats) -> None:
+    """Improve `s` and `t` in place by eq. (3).
+
+    Both directions start from the same values and move them half way, so neither end is favoured.
+    """
+    for _ in range(_MAX_UPDATES // len(p)):
+        new_s = _forward_recursion(p, capacities, t)
+        new_t = _forward_recursion(p[::-1].copy(), capacities[::-1].copy(), s[::-1].copy())
         change = 0.0
         for i in range(len(p)):
-            steps = forward[i] - starved[i], backward[len(p) - 1 - i] - blocked[i]
-            change = max(change, abs(steps[0]), abs(steps[1]))
-            starved[i] += steps[0] / 2
-            blocked[i] += steps[1] / 2
-        if change < 1e-13:
+            s_step, t_step = new_s[i] - s[i], new_t[len(p) - 1 - i] - t[i]
+            change = max(change, abs(s_step), abs(t_step))
+            s[i] += s_step / 2
+            t[i] += t_step / 2
+        if change < _TOLERANCE:
             break
 
 
 @kernel
-def _one_pass(p: Floats, sizes: Floats, blocked: Floats) -> Floats:
-    starved = np.zeros(len(p))
-    for i in range(len(sizes)):
-        starved[i + 1] = _starvation(p[i], starved[i], sizes[i], p[i + 1], blocked[i + 1])
-    return starved
+def _forward_recursion(p: Floats, capacities: Floats, t: Floats) -> Floats:
+    """The losses s, given the losses t. On the reversed line this is the backward recursion."""
+    s = np.zeros(len(p))
+    for i in range(len(capacities)):
+        s[i + 1] = _starvation_loss(p[i], s[i], capacities[i], p[i + 1], t[i + 1])
+    return s
 
 
 @kernel
-def _starvation(p_before: float, starved: float, size: float, p: float, blocked: float) -> float:
-    """A machine's loss to starvation, given its blocking and the starvation of the one before."""
-    f, not_f = _reduced(p_before, starved)
-    b, not_b = _reduced(p, blocked)
-    log_ratio = math.log(f / b * not_b / not_f)
-    levels = math.expm1(size * log_ratio) / math.expm1(log_ratio) if log_ratio else size
-    odds = 0.0 if log_ratio > 700 else b * not_f / (f * levels)
-    return max(math.log1p(odds), _LEAST_LOSS)
+def _starvation_loss(
+    p_before: float, s_before: float, capacity: float, p: float, t: float
+) -> float:
+    """A machine's loss s = -log(1 - Q(f, b, N)), from the odds of Q in eq. (2)."""
+    f, f_down = _up_and_down(p_before, s_before)
+    b, b_down = _up_and_down(p, t)
+    log_alpha = math.log(f / b * b_down / f_down)
+    series = math.expm1(capacity * log_alpha) / math.expm1(log_alpha) if log_alpha else capacity
+    odds = 0.0 if log_alpha > _LOG_HUGE else b * f_down / (f * series)
+    return max(math.log1p(odds), _TINY)
 
 
 @kernel
-def _reduced(p: float, loss: float) -> tuple[float, float]:
-    """x = p exp(-loss), and 1 - x."""
-    return p * math.exp(-loss), max(1 - p - p * math.expm1(-loss), _LEAST_LOSS)
+def _up_and_down(p: float, loss: float) -> tuple[float, float]:
+    """x = p exp(-loss), and 1 - x without cancellation."""
+    return p * math.exp(-loss), max(1 - p - p * math.expm1(-loss), _TINY)

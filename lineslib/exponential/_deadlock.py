@@ -50,7 +50,7 @@ def deadlock_message(model: Model) -> Note | None:
 def solve_deadlock(model: Model, names: tuple[str, ...], message: Note) -> Performance:
     """The performance of a line that has stopped."""
     levels = final_levels(model)
-    up = np.array([law[0] for law in _marginals(model, levels)])
+    up = np.array([marginal[0] for marginal in _marginals(model, levels)])
     spaces = np.subtract(model.buffers, levels)
     return Performance(
         production_rate=0.0,
@@ -89,7 +89,7 @@ def final_levels(model: Model) -> tuple[int, ...]:
 
 
 def _cycles_until_stuck(into: int, out: int, capacity: int, level: int) -> int:
-    """The cycles that the machine before a buffer completes if nothing else holds either side."""
+    """The cycles that the machine before a buffer completes, in a two-machine line of its own."""
     cycles = 0
     while more := (capacity - level % out) // into:
         level = level % out + more * into
@@ -98,7 +98,7 @@ def _cycles_until_stuck(into: int, out: int, capacity: int, level: int) -> int:
 
 
 def _marginals(model: Model, levels: tuple[int, ...]) -> list[Floats]:
-    """The law of each machine's condition once the line has stopped."""
+    """The stationary distribution of each machine's condition once the line has stopped."""
     if not model.fails_idle:
         return [np.ones(1)] * len(model.modes)
     if model.threshold is not None:
@@ -109,22 +109,23 @@ def _marginals(model: Model, levels: tuple[int, ...]) -> list[Floats]:
 
 
 def _shared_repair(model: Model, levels: tuple[int, ...]) -> Floats:
+    """The joint distribution of the conditions of two idle machines with one technician."""
     states = [(*levels, *phase) for phase in itertools.product(*model.conditions)]
     rates = [[transitions(a, model).get(b, 0.0) for b in states] for a in states]
     return markov.solve_banded(sparse.coo_array(rates)).reshape(len(model.conditions[0]), -1)
 
 
 def _distribution(model: Model, levels: tuple[int, ...]) -> Any:
-    """The law on the states in which the line ends."""
+    """The distribution over the states in which the line ends. Pickles name this function."""
     marginals = _marginals(model, levels)
     if math.prod(map(len, marginals)) > MAX_STATES or 2 * len(marginals) > 64:  # numpy's axes
         return None
     if model.fails_idle and model.threshold is not None:
-        law = _shared_repair(model, levels)
+        joint = _shared_repair(model, levels)
     else:
-        law = np.asarray(math.prod(np.ix_(*marginals)))
+        joint = np.asarray(math.prod(np.ix_(*marginals)))
     return labelled(
-        law.reshape((1,) * len(levels) + law.shape),
+        joint.reshape((1,) * len(levels) + joint.shape),
         [range(level, level + 1) for level in levels],
         [range(UP, UP - len(marginal), -1) for marginal in marginals],
     )

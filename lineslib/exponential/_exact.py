@@ -1,7 +1,7 @@
-"""The exact performance of an exponential line: its limits, its law and its measures.
+"""The exact performance of an exponential line: its size limits and its measures.
 
-The measures are those of Chang and Gershwin (2005), eqs 20-27. Each is summed from the law
-directly: taking one from another would cancel when it is small.
+The measures are those of Chang and Gershwin (2005), eqs 20-27. Each is summed directly from the
+stationary distribution: taking one from another would cancel when it is small.
 """
 
 import math
@@ -13,15 +13,17 @@ import numpy as np
 
 from lineslib import markov
 from lineslib._util import Floats, checks
-from lineslib.exponential._many_machines import long_law
-from lineslib.exponential._two_machines import band_shape, pair_law
+from lineslib.exponential._many_machines import many_machine_distribution
+from lineslib.exponential._two_machines import band_shape, two_machine_distribution
 from lineslib.exponential.rules import Model
 from lineslib.performance import Performance
 
+# The sparse chain of a longer line is stored whole. The band of a two-machine line is made in
+# pieces, so that line needs only a few numbers per state.
 MAX_STATES = 1_000_000
-MAX_PAIR_STATES = 50_000_000
-_MAX_PAIR_WORK = 1e12  # multiplications; a few minutes
-_MAX_PAIR_BYTES = 4e9
+_MAX_TWO_MACHINE_STATES = 50_000_000
+_MAX_BAND_WORK = 1e12  # multiplications; a few minutes
+_MAX_BAND_BYTES = 4e9  # what a laptop can spare
 
 
 def state_count(model: Model) -> int:
@@ -31,20 +33,20 @@ def state_count(model: Model) -> int:
 
 def check_size(model: Model) -> None:
     """Refuse a line that is too large to solve."""
-    count, is_pair = state_count(model), len(model.rates) == 2
-    limit = MAX_PAIR_STATES if is_pair else MAX_STATES
+    count, has_two_machines = state_count(model), len(model.rates) == 2
+    limit = _MAX_TWO_MACHINE_STATES if has_two_machines else MAX_STATES
     if count > limit:
         raise ValueError(
             f"solve handles at most {limit:,} states for {len(model.rates)} machines, and this "
             f"line has {checks.count_text(count)}; use simulate"
         )
-    if is_pair:
+    if has_two_machines:
         shape = band_shape(model)
         work, size = markov.band_work(*shape), markov.band_bytes(*shape)
-        if work > _MAX_PAIR_WORK or size > _MAX_PAIR_BYTES:
+        if work > _MAX_BAND_WORK or size > _MAX_BAND_BYTES:
             raise ValueError(
-                f"solve handles at most {_MAX_PAIR_WORK:.0e} multiplications and "
-                f"{_MAX_PAIR_BYTES / 1e9:g} GB, and batches {model.batches} with {count:,} states "
+                f"solve handles at most {_MAX_BAND_WORK:.0e} multiplications and "
+                f"{_MAX_BAND_BYTES / 1e9:g} GB, and batches {model.batches} with {count:,} states "
                 f"need {work:.0e} and {size / 1e9:.2g} GB; use simulate"
             )
 
@@ -52,10 +54,11 @@ def check_size(model: Model) -> None:
 def solve_exact(model: Model, names: tuple[str, ...]) -> Performance:
     """Solve the chain of a line that is free of deadlock, and read off the measures."""
     check_size(model)
-    law = pair_law(model) if len(model.rates) == 2 else long_law(model)
+    solver = two_machine_distribution if len(model.rates) == 2 else many_machine_distribution
+    distribution = solver(model)
     gaps, ranges = len(model.buffers), model.levels
-    grid = law.shape[:gaps]
-    by_cell = _phase_masks(law.shape[gaps:]) @ law.reshape(math.prod(grid), -1).T
+    grid = distribution.shape[:gaps]
+    by_cell = _phase_masks(distribution.shape[gaps:]) @ distribution.reshape(math.prod(grid), -1).T
     *up, mass = (by_cell / by_cell[-1].sum()).reshape(-1, *grid)
     levels = np.ix_(*(np.arange(values.start, values.stop, values.step) for values in ranges))
     efficiency, blocking, starvation, output = np.array(
@@ -70,7 +73,7 @@ def solve_exact(model: Model, names: tuple[str, ...]) -> Performance:
         efficiency=efficiency,
         method="exact",
         names=names,
-        _build_distribution=partial(labelled, law, ranges, model.conditions),
+        _build_distribution=partial(labelled, distribution, ranges, model.conditions),
     )
 
 
@@ -98,13 +101,13 @@ def _machine_measures(
     )
 
 
-def labelled(law: Floats, levels: Sequence[range], conditions: Sequence[range]) -> Any:
-    """The law as a pandas Series, indexed by the states in ascending order."""
+def labelled(distribution: Floats, levels: Sequence[range], conditions: Sequence[range]) -> Any:
+    """The distribution as a pandas Series, by ascending state. Pickles name this function."""
     import pandas as pd
 
     names = ["n"] if len(levels) == 1 else [f"n{i}" for i in range(1, len(levels) + 1)]
     names += [f"alpha{i}" for i in range(1, len(conditions) + 1)]
     axes = [*levels, *(values[::-1] for values in conditions)]
-    ascending = np.flip(law, axis=tuple(range(len(levels), law.ndim)))
+    ascending = np.flip(distribution, axis=tuple(range(len(levels), distribution.ndim)))
     index = pd.MultiIndex.from_product(axes, names=names)
     return pd.Series(ascending.ravel(), index=index, name="probability")

@@ -1,7 +1,10 @@
-"""The stationary law of a line of any length, from the sparse chain of its recurrent states.
+"""The stationary distribution of a line of any length, from the chain of its recurrent states.
 
 Whole batches can conserve more than each buffer's remainder: with sizes 2, 1 and 2 the parity of
-the total stock never changes. So the chain is found by a search from the starting state.
+the total work in process never changes. So the chain is found by a search from the starting state.
+
+A state's coordinates are the index of each buffer's level, then each machine's mode, where 0 is up.
+Its code is its position in the flattened array of all states, the sum of coordinates times strides.
 """
 
 from collections.abc import Callable
@@ -16,14 +19,18 @@ from lineslib.errors import ConvergenceError
 from lineslib.exponential._arrays import rate_arrays
 from lineslib.exponential.rules import Model
 
-_CHEAP_BAND = 2e9  # multiplications, of which the zeros save most
-_CHEAP_RING = 3e10  # Iteration is slow on a ring.
-_AFFORDABLE_BAND = 1e12
-_BRIEF = 3  # repairs in the time of the slowest cycle
+# Multiplications in a banded elimination, as `markov.band_work` counts them. Zeros within the band
+# save most of these. Elimination is the more accurate method, so it is used whenever it is cheap.
+_CHEAP_BAND = 2e9
+_CHEAP_RING = 3e10  # higher, because the iterative alternative is slow on a ring
+_AFFORDABLE_BAND = 1e12  # a few minutes, spent only if the iteration has failed
+# A failure mode is brief if this many repairs fit into the slowest machine's cycle. The choice
+# affects how fast the iteration converges, and not its limit.
+_BRIEF_REPAIRS_PER_CYCLE = 3
 
 
-def long_law(model: Model) -> Floats:
-    """The law of a line free of deadlock, with an axis for each buffer and each machine."""
+def many_machine_distribution(model: Model) -> Floats:
+    """The stationary distribution, with an axis per buffer and machine. Deadlock is excluded."""
     gaps = len(model.buffers)
     sizes = np.array([len(values) for values in model.levels + model.conditions])
     # The band is narrowest if the longest buffer changes slowest.
@@ -31,13 +38,13 @@ def long_law(model: Model) -> Floats:
     strides = np.empty_like(sizes)
     strides[order] = sizes.prod() // np.cumprod(sizes[order])
     codes, chain = _recurrent_chain(model, sizes, strides)
-    law = np.zeros(sizes.prod())
-    law[codes] = _solve(chain, lambda: codes[:, None] // strides % sizes, model)
-    return law.reshape(sizes[order]).transpose(np.argsort(order))
+    distribution = np.zeros(sizes.prod())
+    distribution[codes] = _solve(chain, lambda: codes[:, None] // strides % sizes, model)
+    return distribution.reshape(sizes[order]).transpose(np.argsort(order))
 
 
 def _recurrent_chain(model: Model, sizes: Ints, strides: Ints) -> tuple[Ints, sparse.coo_array]:
-    """The places of the recurrent states in the law, and the rates between those states."""
+    """The codes of the recurrent states, and the rates between those states."""
     grid = np.array([(values.start, values.step, values[-1]) for values in model.levels], np.int64)
     # Whole batches always lead back to the start; partial ones, to the empty line.
     start = sum(
@@ -53,7 +60,7 @@ def _recurrent_chain(model: Model, sizes: Ints, strides: Ints) -> tuple[Ints, sp
     return codes, sparse.coo_array((rates, edges), shape=(len(codes), len(codes)))
 
 
-def _solve(chain: sparse.coo_array, places: Callable[[], Ints], model: Model) -> Floats:
+def _solve(chain: sparse.coo_array, coordinates: Callable[[], Ints], model: Model) -> Floats:
     """Eliminate if some numbering gives a narrow band, and otherwise iterate."""
     number: Ints = np.arange(chain.shape[0])
     work, cheap = _band_work(chain, number), _CHEAP_BAND
@@ -64,7 +71,7 @@ def _solve(chain: sparse.coo_array, places: Callable[[], Ints], model: Model) ->
             number, work, cheap = along_ring, ring_work, _CHEAP_RING
     if work > cheap and model.buffers:
         try:
-            return markov.solve_multilevel(chain, *_cells_and_phases(places(), model))
+            return markov.solve_multilevel(chain, *_multilevel_grid(coordinates(), model))
         except ConvergenceError:
             if work > _AFFORDABLE_BAND:
                 raise
@@ -73,25 +80,37 @@ def _solve(chain: sparse.coo_array, places: Callable[[], Ints], model: Model) ->
 
 
 def _band_work(chain: sparse.coo_array, number: Ints) -> float:
+    """The cost of elimination if state i is given the position `number[i]`."""
     jumps = number[chain.col] - number[chain.row]
     return markov.band_work(len(number), -jumps.min(initial=0), jumps.max(initial=0))
 
 
-def _cells_and_phases(places: Ints, model: Model) -> tuple[Ints, Ints]:
-    """Tell the multilevel solver, which halves the cells and keeps phases apart, what to merge.
+def _multilevel_grid(coordinates: Ints, model: Model) -> tuple[Ints, Ints]:
+    """Each state's cell and phase, which tell `markov.solve_multilevel` what to merge first.
 
-    Sweeps stall on a stop that is much shorter than a cycle, since probability only passes to and
-    fro. So such modes become axes of the grid, scaled to merge with "up" before any levels do.
+    That solver coarsens the chain by halving every coordinate of the cells, and merging the states
+    that then share both cell and phase. Ordinarily the cell is the buffer levels and the phase is
+    the machines' modes, so neighbouring levels merge and different modes stay apart.
+
+    A brief failure mode needs the opposite. The chain goes between it and the up state many times
+    before a level changes, so a Gauss-Seidel step moves little probability between levels until
+    those two states are merged. A machine in a brief mode therefore gets the phase of an up
+    machine, and its mode becomes one more coordinate of the cell.
     """
     gaps = len(model.buffers)
-    phases, brief_axes = np.zeros(len(places), dtype=np.int64), []
-    for modes, mode in zip(model.modes, places[:, gaps:].T, strict=True):
-        is_brief = np.array([False, *(r > _BRIEF * min(model.rates) for _, r in modes)])
-        phases = phases * len(is_brief) + mode * ~is_brief[mode]
+    levels, modes_by_machine = coordinates[:, :gaps], coordinates[:, gaps:].T
+    brief_above = _BRIEF_REPAIRS_PER_CYCLE * min(model.rates)
+    phases, brief_modes = np.zeros(len(coordinates), dtype=np.int64), []
+    for mode_rates, mode in zip(model.modes, modes_by_machine, strict=True):
+        is_brief = np.array([False, *(repair > brief_above for _, repair in mode_rates)])
+        lasting_mode = np.where(is_brief[mode], 0, mode)
+        phases = phases * len(is_brief) + lasting_mode  # one digit per machine
         if is_brief.any():
-            brief_axes.append(mode * is_brief[mode])
-    head_start = int(np.max(brief_axes, initial=0)).bit_length()
-    return np.column_stack([places[:, :gaps] << head_start, *brief_axes]), phases
+            brief_modes.append(mode - lasting_mode)
+    # This many halvings take every brief mode to 0, which is up. Stretching the levels by as many
+    # factors of two keeps them apart until then.
+    halvings = int(np.max(brief_modes, initial=0)).bit_length()
+    return np.column_stack([levels * 2**halvings, *brief_modes]), phases
 
 
 @kernel
@@ -106,10 +125,10 @@ def _explore(
     repairs: Floats,
     fails_idle: bool,
 ) -> tuple[Ints, Ints, Ints, Floats]:
-    """Mark the states that `start` leads to, and list the moves out of them.
+    """Mark the states that `start` leads to, breadth first, and list the moves out of them.
 
-    A row of `grid` is a buffer's lowest level, step and highest level. The two rows of `loads`
-    are the largest and the least loads of the machines.
+    This is `rules.outcomes` on codes. A row of `grid` is a buffer's lowest level, step and highest
+    level. The two rows of `loads` are the largest and the least loads of the machines.
     """
     gaps, count, most_moves = len(grid), 1, 0
     for axis in range(len(sizes)):
@@ -132,12 +151,12 @@ def _explore(
                 continue
             parts, jump = loads[0, machine], 0
             for buffer in range(max(machine - 1, 0), min(machine + 1, gaps)):
-                level = grid[buffer, 0] + code // strides[buffer] % sizes[buffer] * grid[buffer, 1]
-                parts = min(parts, level if buffer < machine else grid[buffer, 2] - level)
+                lowest, step, highest = grid[buffer, 0], grid[buffer, 1], grid[buffer, 2]
+                level = lowest + code // strides[buffer] % sizes[buffer] * step
+                parts = min(parts, level if buffer < machine else highest - level)
             for buffer in range(max(machine - 1, 0), min(machine + 1, gaps)):
-                jump += (
-                    (-1 if buffer < machine else 1) * (parts // grid[buffer, 1]) * strides[buffer]
-                )
+                steps = parts // grid[buffer, 1]
+                jump += (-steps if buffer < machine else steps) * strides[buffer]
             works = parts >= loads[1, machine]
             if works and gaps > 0:
                 destinations[used], values[used] = code + jump, rates[machine]

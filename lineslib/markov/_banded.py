@@ -1,10 +1,22 @@
-"""Subtraction-free elimination for chains whose jumps stay within a band.
+"""Subtraction-free (GTH) elimination for chains whose jumps stay within a band.
 
-States are removed from the last to the first, and the flow through each is rerouted to those
-that remain. Every pivot is a sum of outgoing rates, so nothing cancels, and each probability is
-accurate relative to its own size (Grassmann, Taksar and Heyman, 1985).
+States are removed from the last to the first, and the flow through each is rerouted to those that
+remain. With q[i, j] the rate from i to j, removing state k and later restoring it are
+
+    d[k] = Σ q[k, j],    q[i, j] += q[i, k] q[k, j] / d[k],    π[k] = Σ π[i] q[i, k] / d[k],
+
+over i, j < k. Every pivot d[k] is a sum of outgoing rates, so nothing cancels, and each probability
+is accurate relative to its own size (Grassmann, Taksar and Heyman, 1985).
 
 The chain must have one closed class. Transient states get probability zero.
+
+The same elimination is written for other kinds of storage or number in:
+
+- `markov._censoring`, for many states of a sparse matrix at once;
+- `markov._symbolic`, for polynomials;
+- `exponential.threshold._level_reduction`, for the four phases of a level, with expected totals;
+- `exponential.threshold._many_digits`, for dictionaries of decimals;
+- `fluid.two_stage`, for the small dense matrices of the boundaries and of the doubling method.
 """
 
 import math
@@ -15,13 +27,14 @@ from scipy import sparse
 
 from lineslib._util import Floats, Ints, kernel
 
-_RESCALE_ABOVE = 2.0**100
+_RESCALE_ABOVE = 2.0**100  # Rescaling is then rare, and sums of weights stay far from overflow.
+_UNDERFLOW = -1200  # A weight of up to 2**100, times 2 to this power, is zero as a double.
 _NEGLIGIBLE = 1e-300  # Subnormal numbers are slow, and a decaying tail would stick at them.
 _PIECE_ENTRIES = 40_000_000  # 320 MB
 
 
 def band_work(states: float, down: float, up: float) -> float:
-    """The multiplications needed for a chain that jumps at most `down` and `up` places."""
+    """The multiplications needed for a chain that jumps at most `down` and `up` states."""
     return float(states) * down * up
 
 
@@ -33,7 +46,7 @@ def band_bytes(states: int, down: int, up: int) -> float:
 
 
 def solve_banded(rates: sparse.sparray) -> Floats:
-    """The stationary law of a sparse chain whose states are numbered so that jumps are short."""
+    """The stationary distribution of a sparse chain, numbered so that its jumps are short."""
     edges = sparse.coo_array(rates)
     jumps = edges.col - edges.row
     down, up = -int(jumps.min(initial=0)), int(jumps.max(initial=0))
@@ -48,7 +61,7 @@ def solve_banded(rates: sparse.sparray) -> Floats:
 
 
 def solve_band(band: Floats, down: int) -> Floats:
-    """The stationary law, where `band[i, down + k]` is the rate from i to i + k. Spoils `band`."""
+    """The stationary distribution. It overwrites `band[i, down + k]`, the rate from i to i + k."""
     weights, exponents = np.zeros(len(band)), np.zeros(len(band), dtype=np.int64)
     first = _eliminate(band, down, 1)
     weights[first] = 1.0
@@ -59,7 +72,7 @@ def solve_band(band: Floats, down: int) -> Floats:
 def solve_band_in_pieces(
     rows: Callable[[int, int], Floats], states: int, down: int, up: int
 ) -> Floats:
-    """The stationary law, where `rows(first, stop)` makes those rows of the band afresh.
+    """The stationary distribution, where `rows(first, stop)` makes those rows of the band afresh.
 
     A large band is never stored whole. On the way down only the rows that each piece hands to the
     next are kept, and on the way up each piece is eliminated a second time.
@@ -67,7 +80,11 @@ def solve_band_in_pieces(
     length = _piece_length(states, down, up)
 
     def eliminated(stop: int, handed: Floats) -> tuple[Floats, int, int]:
-        """A piece with the rows below that it changes, the first of these, and its last kept."""
+        """Eliminate the piece that ends at `stop`, whose last rows were `handed` down to it.
+
+        Returns its band with the lower rows that it changes, the state of that band's first row,
+        and the highest state kept.
+        """
         start = max(stop - length, 1)
         base = max(start - up, 0) if start > 1 else 0
         band = rows(base, stop)
@@ -157,11 +174,12 @@ def _substitute(band: Floats, down: int, start: int, weights: Floats, exponents:
 
 @kernel
 def _normalise(weights: Floats, exponents: Ints) -> Floats:
+    """Bring the weights to the last exponent, which is the largest, and make them sum to one."""
     total = 0.0
     for state in range(len(weights)):
         gap = exponents[state] - exponents[-1]
         if gap < 0:
-            weights[state] = math.ldexp(weights[state], gap) if gap > -1200 else 0.0
+            weights[state] = math.ldexp(weights[state], gap) if gap > _UNDERFLOW else 0.0
         total += weights[state]
     for state in range(len(weights)):
         weights[state] /= total

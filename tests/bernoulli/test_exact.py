@@ -22,8 +22,8 @@ def small_lines(draw):
 
 def assert_matches_brute_force(line):
     result = line.solve("exact")
-    law, measures = brute_force.solve(line.p, line.buffers)
-    assert_allclose(result.distribution, law, atol=1e-12)
+    distribution, measures = brute_force.solve(line.p, line.buffers)
+    assert_allclose(result.distribution, distribution, atol=1e-12)
     for name, truth in measures.items():
         assert_allclose(result[name], truth, rtol=1e-10, atol=1e-20, err_msg=name)
 
@@ -103,9 +103,9 @@ def test_large_lines_conserve_flow_and_reverse(p, buffers):
 
 
 def test_the_distribution_is_labelled_by_levels():
-    law = BernoulliLine([0.8] * 3, [2, 2]).solve().distribution
-    assert law.index.names == ["b1", "b2"]
-    assert law[0, 0] == pytest.approx(76 / 9881, rel=1e-13)
+    distribution = BernoulliLine([0.8] * 3, [2, 2]).solve().distribution
+    assert distribution.index.names == ["b1", "b2"]
+    assert distribution[0, 0] == pytest.approx(76 / 9881, rel=1e-13)
 
 
 def test_too_many_states_are_refused_and_auto_steps_aside():

@@ -21,7 +21,7 @@ any_line = (
 )
 
 
-def pair(batches, capacity, speeds=(1.1, 1.0), **options):
+def two_machines(batches, capacity, speeds=(1.1, 1.0), **options):
     first = Machine(speeds[0], 0.01, 0.09, batch=batches[0])
     second = Machine(speeds[1], 0.009, 0.08, batch=batches[1])
     return ExponentialLine([first, second], [capacity], **options)
@@ -50,14 +50,14 @@ def test_any_length_matches_brute_force(line):
 @settings(max_examples=100)
 @given(any_line)
 def test_distribution_balances_the_rule(line):
-    law = pickle.loads(pickle.dumps(line.solve())).distribution.to_dict()
-    net = dict.fromkeys(law, 0.0)
-    for state, chance in law.items():
+    distribution = pickle.loads(pickle.dumps(line.solve())).distribution.to_dict()
+    net = dict.fromkeys(distribution, 0.0)
+    for state, chance in distribution.items():
         for after, rate in rules.transitions(state, line._model).items():
             net[state] -= chance * rate
             net[after] = net.get(after, 0) + chance * rate
     assert max(map(abs, net.values())) < 1e-14
-    assert sum(law.values()) == pytest.approx(1, abs=1e-14)
+    assert sum(distribution.values()) == pytest.approx(1, abs=1e-14)
 
 
 @ignore_deadlock
@@ -79,9 +79,9 @@ def test_reversal_mirrors_every_measure(line):
 @pytest.mark.parametrize(
     "line",
     [
-        pair((1, 1), 9, speeds=(1e8, 1)),
-        pair((2, 1), 9, speeds=(1e-8, 1), technicians=1, threshold=4),
-        pair((1, 2), 8, speeds=(1, 1e9), batching="partial", failures="time"),
+        two_machines((1, 1), 9, speeds=(1e8, 1)),
+        two_machines((2, 1), 9, speeds=(1e-8, 1), technicians=1, threshold=4),
+        two_machines((1, 2), 8, speeds=(1, 1e9), batching="partial", failures="time"),
         ExponentialLine([Machine(1, 1e-14, 1e-13), Machine(3, 1e7, 1e9)], [8]),
         ExponentialLine([Machine(1e9, 1, 1), Machine(1), Machine(1e-5, 1e-9, 1e-9)], [2, 2]),
     ],
@@ -91,7 +91,7 @@ def test_stiff_lines_keep_relative_accuracy(line):
 
 
 @pytest.mark.parametrize("excess", [0, 1e-7, 1.3e-4, -1.3e-4, 2])
-def test_a_buffer_of_a_million_matches_the_geometric_law(excess):
+def test_a_buffer_of_a_million_matches_the_geometric_distribution(excess):
     size = 10**6
     result = ExponentialLine([Machine(1 + excess), Machine(1)], [size]).solve()
     with mpmath.workdps(60):
@@ -104,7 +104,7 @@ def test_a_buffer_of_a_million_matches_the_geometric_law(excess):
 
 
 def test_a_tiny_starvation_decays_at_the_rate_of_the_characteristic_root():
-    # Inside the buffer the law is geometric, with a ratio x that makes the generator singular.
+    # Inner levels' probabilities are geometric, with a ratio x that makes the generator singular.
     def top_eigenvalue(speed, failure, repair, factor):
         trace = speed * (factor - 1) - failure - repair
         return (trace + mpmath.sqrt(trace**2 + 4 * repair * speed * (factor - 1))) / 2
@@ -115,7 +115,7 @@ def test_a_tiny_starvation_decays_at_the_rate_of_the_characteristic_root():
     with mpmath.workdps(40):
         root = mpmath.findroot(growth, (1.005, 1.2), solver="anderson")
         expected = float(root**-2500)
-    near, far = (pair((1, 1), size).solve().starvation[1] for size in (2500, 5000))
+    near, far = (two_machines((1, 1), size).solve().starvation[1] for size in (2500, 5000))
     assert far < 1e-60
     assert far / near == pytest.approx(expected, rel=1e-10)
 
@@ -134,13 +134,13 @@ def test_the_unit_of_time_does_not_matter(unit):
 
 @pytest.mark.parametrize("batches", [(2, 3), (50, 59), (301, 7), (1, 3000)])
 def test_machines_that_must_alternate(batches):
-    line = pair(batches, sum(batches) - 1)
+    line = two_machines(batches, sum(batches) - 1)
     expected = 1 / sum(1 / machine.isolated_rate for machine in line.machines)
     assert line.solve().production_rate == pytest.approx(expected, rel=1e-12)
 
 
 def test_a_band_solved_in_pieces_gives_the_same_digits(monkeypatch):
-    line = pair((3, 2), 4000, speeds=(2, 1), technicians=1, threshold=3900)
+    line = two_machines((3, 2), 4000, speeds=(2, 1), technicians=1, threshold=3900)
     whole = line.solve()
     monkeypatch.setattr(_banded, "_PIECE_ENTRIES", 1)
     assert_close(line.solve(), whole, rtol=0)
@@ -173,8 +173,8 @@ def test_two_hundred_thousand_states_conserve_flow():
     [
         ExponentialLine([Machine(1, 0.1, 1)] * 100, [10] * 99),
         ExponentialLine([Machine(1, 0.1, 1)] * 3, [400, 400]),
-        pair((1, 1), 10**9),
-        pair((1000, 1001), 10**6),
+        two_machines((1, 1), 10**9),
+        two_machines((1000, 1001), 10**6),
     ],
 )
 def test_too_large_a_line_is_sent_to_the_simulator(line):
@@ -185,8 +185,8 @@ def test_too_large_a_line_is_sent_to_the_simulator(line):
 def test_a_common_divisor_keeps_the_residue():
     for start in range(61):
         residue = start % 11
-        unit = pair((1, 1), (60 - residue) // 11).solve()
-        result = pair((11, 11), 60, initial_level=start).solve()
+        unit = two_machines((1, 1), (60 - residue) // 11).solve()
+        result = two_machines((11, 11), 60, initial_level=start).solve()
         assert result.production_rate == pytest.approx(11 * unit.production_rate, rel=1e-13)
         assert result.buffer_levels == pytest.approx(11 * unit.buffer_levels + residue, rel=1e-13)
 
@@ -207,11 +207,11 @@ def test_deadlock_is_exactly_when_a_walk_of_the_levels_can_get_stuck():
 
 def test_the_deadlock_warning_names_the_cure():
     with pytest.warns(UserWarning, match=r"deadlock.*buffers\[0\] is 60.*at least 61") as caught:
-        result = pair((55, 11), 60, initial_level=6).solve()
+        result = two_machines((55, 11), 60, initial_level=6).solve()
     assert caught[0].filename == __file__
     assert (result.production_rate, result.lead_time) == (0, math.inf)
     assert (result.blocking[0], result.starvation[1], result.buffer_levels[0]) == (1, 1, 6)
-    assert pair((55, 11), 61, initial_level=6).solve().production_rate > 0
+    assert two_machines((55, 11), 61, initial_level=6).solve().production_rate > 0
 
 
 @given(st.integers(0, 39))

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from lineslib import BernoulliLine, ExponentialLine, Machine
 from lineslib.design import best_threshold
-from lineslib.exponential.threshold import _many_digits
+from lineslib.exponential.threshold import _level_reduction, _many_digits
 from tests.exponential import brute_force
 
 
@@ -56,6 +56,29 @@ def assert_is_peak(line, digits, rivals=None):
         bar = precise_rate(line, best, digits) * (1 + mpmath.mpf(10) ** (10 - digits))
         assert all(precise_rate(line, level, digits) <= bar for level in rivals)
     return best
+
+
+@pytest.mark.parametrize("failures", ["operation", "time"])
+@pytest.mark.parametrize("which", range(3), ids=["second machine", "first machine", "technician"])
+@pytest.mark.parametrize("capacity", [1, 2, 6])
+def test_the_loss_below_each_ceiling_is_the_weighted_sum_of_probabilities(
+    capacity, which, failures
+):
+    """Eq. (10) of docs/threshold.md, on the brute-force chain under every threshold."""
+    rates = np.random.default_rng(capacity).uniform(0.2, 3, (3, 2))
+    line = plain(*rates, capacity, failures=failures)
+    ceiling = _level_reduction.ceilings(rates.T, failures == "time")[which]
+    for threshold in range(1, capacity + 1):
+        shared, loss = under(line, threshold), 0.0
+        for ((level,), modes), chance in brute_force.stationary(shared).items():
+            down = [mode is not None for mode in modes]
+            for i, idle_level in enumerate([capacity, 0]):
+                if level == idle_level and not down[i]:
+                    loss += chance * ceiling.weights[i, int(down[1 - i])]
+            if all(down):
+                loss += chance * ceiling.weights[0 if level >= threshold else 1, 2]
+        rate = brute_force.measures(shared)["production_rate"]
+        assert loss == pytest.approx(1 - rate / ceiling.rate, rel=1e-11)
 
 
 @pytest.mark.filterwarnings("ignore:the line ends in deadlock")

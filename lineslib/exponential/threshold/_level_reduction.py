@@ -1,16 +1,17 @@
-"""P(L) for all thresholds in O(N), for single parts and one failure mode a machine.
+"""The rate P(L) under every threshold L in O(N), for single parts and one failure mode per machine.
 
-Below the threshold the first machine has priority, whatever L is. So one sweep up the levels gives,
-for every n, what happens between falling to n and first reaching n + 1. The same sweep on the
-mirrored line covers the levels above. Joining the two at L gives a cycle of crossings, whose
-averages are those of the line.
+Equation numbers are those of docs/threshold.md, which derives the method.
 
-Thresholds are ranked by the loss, ceiling - P(L). Balancing the flows shows the loss to be a sum
-of probabilities with positive weights, so it keeps its digits where P(L) is flat. There are three
-such ceilings, set by each machine and by the technician; the loss under the lowest varies most.
+Below the threshold the first machine has priority, whatever L is. So one level reduction gives,
+for every n, the passage from level n up to n + 1, and the same on the mirrored line gives the
+passages down. Joining the two at L gives a cycle whose averages are those of the line.
+
+Thresholds are ranked by the loss 1 - P(L) / C below a ceiling C. It is a sum of probabilities
+with positive weights, so it keeps its digits where P(L) is flat.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,169 +19,219 @@ from lineslib._util import Floats, Ints, kernel
 from lineslib.exponential._arrays import rate_arrays
 from lineslib.exponential.rules import Model
 
-# Phases. A machine's mode is 1 if it is down, and the phase is 2 * first mode + second mode.
+_UP, _DOWN = range(2)
+# The phases of a level. Each is 2 * (the first machine's condition) + (the second's).
 _BOTH_UP, _SECOND_DOWN, _FIRST_DOWN, _BOTH_DOWN = range(4)
-# After the four phases, a row holds two ways out to the next level, and three running totals.
-_OUT, _TIME, _PARTS, _LOSS = 4, 6, 7, 8
-_LOSS_ERROR = 1e-13
-_FAR = 2.0**60
+# A passage is a row of G, for arriving with the second machine _UP or _DOWN, then a row of H.
+_TIME, _PARTS, _LOSS, _PASSAGE_WIDTH = 2, 3, 4, 5
+# A row of the table [A | B | F] is the rates to the four phases, then the columns of a passage.
+_PHASES = 4
+_TABLE_WIDTH = _PHASES + _PASSAGE_WIDTH
+
+# Losses this close count as tied, and are compared again in many digits. It is some 450 rounding
+# errors. A wider margin would cost only time.
+_LOSS_TOLERANCE = 1e-13
+# Far enough from 1 that rescaling is rare, and from 2**1023 that one more level cannot overflow.
+_RESCALE_ABOVE = 2.0**60
+_POWER_LIMIT = (
+    3000  # Doubles span 2**2098, so a larger shift changes nothing but may not fit ldexp.
+)
+
+
+class Ceiling(NamedTuple):
+    """An upper bound C on the production rate, and the weights of the loss below it, eq. (10).
+
+    Row i of `weights` is for machine i + 1. It holds the weights of that machine being idle (up,
+    but blocked or starved) with the other up, idle with the other down, and waiting for repair.
+    """
+
+    rate: float
+    weights: Floats
 
 
 def rates_and_contenders(model: Model) -> tuple[Floats, list[int]]:
-    """P(L) for L = 1..N, and the thresholds whose loss is least to within rounding."""
+    """P(L) for L = 1..N, and the thresholds whose loss is least to within rounding, eq. (19)."""
     speeds, failures, repairs, unit = rate_arrays(model)
-    machines = np.array([speeds, failures[:, 1], repairs[:, 1]]).T
-    ceiling, weights = _loss_weights(machines, model.fails_idle)
-    (capacity,), mirror = model.buffers, machines[::-1].copy()
-    below = _sweep(machines.copy(), weights[0], model.fails_idle, capacity, True)
-    above = _sweep(mirror, weights[1], model.fails_idle, capacity, False)
-    rates, losses = _join(*below, *above, ceiling)
-    return rates * unit, (np.flatnonzero(losses <= losses.min() * (1 + _LOSS_ERROR)) + 1).tolist()
+    machines = np.array([speeds, failures[:, 1], repairs[:, 1]]).T.copy()
+    # The lowest ceiling has the smallest loss, which therefore shows most digits of P(L).
+    ceiling = min(ceilings(machines, model.fails_idle), key=lambda ceiling: ceiling.rate)
+    (capacity,), mirrored = model.buffers, machines[::-1].copy()
+    # Below the threshold only the second machine is idle or waits; above it, only the first.
+    below = _reduce_levels(machines, ceiling.weights[1], model.fails_idle, capacity, False)
+    above = _reduce_levels(mirrored, ceiling.weights[0], model.fails_idle, capacity, True)
+    rates, losses = _join(*below, *above, ceiling.rate)
+    contenders = np.flatnonzero(losses <= losses.min() * (1 + _LOSS_TOLERANCE)) + 1
+    return rates * unit, contenders.tolist()
 
 
-def _loss_weights(machines: Floats, fails_idle: bool) -> tuple[float, Floats]:
-    """The lowest ceiling, and the share of it that is lost in three situations.
+def ceilings(machines: Floats, fails_idle: bool) -> list[Ceiling]:
+    """The ceilings set by the second machine, the first machine and the technician.
 
-    Row 0 is for the low side, where the second machine is the one held: it is starved with the
-    first up, starved with the first down, or waiting for the technician. Row 1 is the mirror image.
+    A row of `machines` is one machine's processing, failure and repair rates.
     """
-    speed, failure, repair = machines.T
-    total = failure.sum() + repair.sum()
-    claim = failure / repair + repair[::-1] / total  # on the technician, for each unit of up time
-    availability = repair / (repair + failure)
-    ceilings = [*(speed * availability)[::-1], 1 / (claim / speed).sum()]
-    lowest = int(np.argmin(ceilings))
-    weights = np.zeros((2, 3))
-    for side, held in enumerate((1, 0)):
-        if lowest == side:
-            weights[side, :2] = 1 / availability[held] if fails_idle else 1.0
-            weights[side, 2] = 1.0
-        elif lowest == 2 and fails_idle:
-            weights[side, :2] = claim[held]
-        elif lowest == 2:
-            weights[side, :2] = (repair[side] + failure[held]) / total, repair[side] / total
-    return ceilings[lowest], weights
+    (mu1, p1, r1), (mu2, p2, r2) = machines
+    no_loss = [0.0, 0.0, 0.0]
+
+    # Eq. (4): a machine loses the time in which it is idle or waits for the technician.
+    e1, e2 = r1 / (r1 + p1), r2 / (r2 + p2)
+    idle1, idle2 = (1 / e1, 1 / e2) if fails_idle else (1.0, 1.0)
+    first = Ceiling(mu1 * e1, np.array([[idle1, idle1, 1.0], no_loss]))
+    second = Ceiling(mu2 * e2, np.array([no_loss, [idle2, idle2, 1.0]]))
+
+    # Eqs (8) and (9): each unit of time that machine i works takes up c_i of the technician's.
+    sigma = (p1 + p2) + (r1 + r2)
+    c1, c2 = p1 / r1 + r2 / sigma, p2 / r2 + r1 / sigma
+    if fails_idle:
+        weights = [[c1, c1, 0.0], [c2, c2, 0.0]]
+    else:
+        weights = [[(r2 + p1) / sigma, r2 / sigma, 0.0], [(r1 + p2) / sigma, r1 / sigma, 0.0]]
+    technician = Ceiling(1 / (c1 / mu1 + c2 / mu2), np.array(weights))
+    return [second, first, technician]
 
 
 @kernel
-def _sweep(
-    machines: Floats, weights: Floats, fails_idle: bool, capacity: int, counts_parts: bool
+def _reduce_levels(
+    machines: Floats, weights: Floats, fails_idle: bool, capacity: int, is_mirrored: bool
 ) -> tuple[Floats, Ints]:
-    """The passage from each level to the next under priority to the first machine.
+    """The passage from each level to the next under priority to the first machine, eqs (11)-(13).
 
-    `passages[n, mode]` starts at level n with the second machine up and the first in `mode`. It
-    holds the chance of arriving with the second machine up and down, and the expected time, parts
-    and loss. These overflow and underflow, so `exponents[n]` scales time with parts, and loss.
+    `passages[n, a]` is row a of [G_n | H_n]. It starts at level n with the second machine up and
+    the first in condition a. `exponents[n]` holds the powers of two by which its time and parts,
+    and its loss, are to be multiplied, eq. (18). `weights` are the second machine's.
     """
-    passages = np.empty((capacity, 2, 5))
+    mu1, p1, r1 = machines[0, 0], machines[0, 1], machines[0, 2]
+    mu2, p2, r2 = machines[1, 0], machines[1, 1], machines[1, 2]
+    waiting_weight = weights[2]
+    passages = np.empty((capacity, 2, _PASSAGE_WIDTH))
     exponents = np.empty((capacity, 2), dtype=np.int64)
-    rows = np.empty((4, 9))
-    time_exponent, loss_exponent, time_unit, loss_unit = 0, 0, 1.0, 1.0
+    table = np.empty((_PHASES, _TABLE_WIDTH))
+    time_exponent, loss_exponent, time_scale, loss_scale = 0, 0, 1.0, 1.0
     for level in range(capacity):
-        for phase in range(4):
-            for column in range(9):
-                rows[phase, column] = 0.0
-            rows[phase, _TIME] = time_unit
-        rows[_FIRST_DOWN, _BOTH_UP] = rows[_BOTH_DOWN, _SECOND_DOWN] = machines[0, 2]
-        rows[_SECOND_DOWN, _BOTH_UP] = machines[1, 2]
-        for mode in range(2):
-            rows[mode, _OUT + mode], rows[mode, 2 + mode] = machines[0, 0], machines[0, 1]
-            # A step down is followed by a passage back to this level.
-            phase, speed = 2 * mode, machines[1, 0]
-            if level > 0 or fails_idle:
-                rows[phase, phase + 1] = machines[1, 1]
-            if level == 0:
-                rows[phase, _LOSS] = weights[mode]
-            else:
-                for arrival in range(2):
-                    rows[phase, arrival] += speed * passages[level - 1, mode, arrival]
-                for total in range(3):
-                    rows[phase, _TIME + total] += speed * passages[level - 1, mode, 2 + total]
-            # Parts are counted as they pass the real line's first machine.
-            if counts_parts:
-                rows[mode, _PARTS] += machines[0, 0] * time_unit
-            elif level > 0:
-                rows[phase, _PARTS] += speed * time_unit
-        if weights[2] > 0:
-            rows[_BOTH_DOWN, _LOSS] = weights[2] * loss_unit
-        _absorb(rows)
+        for phase in range(_PHASES):
+            for column in range(_TABLE_WIDTH):
+                table[phase, column] = 0.0
+            table[phase, _PHASES + _TIME] = time_scale
+        table[_FIRST_DOWN, _BOTH_UP] = table[_BOTH_DOWN, _SECOND_DOWN] = r1
+        table[_SECOND_DOWN, _BOTH_UP] = r2
+        if waiting_weight > 0:  # Otherwise the loss may have decayed until its scale is infinite.
+            table[_BOTH_DOWN, _PHASES + _LOSS] = waiting_weight * loss_scale
 
+        # The first machine is up: it fails, or finishes a part and so ends the passage.
+        for second in (_UP, _DOWN):
+            phase = _BOTH_UP + second
+            table[phase, _FIRST_DOWN + second] = p1
+            table[phase, _PHASES + second] = mu1
+            if not is_mirrored:
+                table[phase, _PHASES + _PARTS] = mu1 * time_scale
+
+        # The second machine is up: it fails, is starved, or finishes a part.
+        for first in (_UP, _DOWN):
+            phase = 2 * first
+            if level > 0 or fails_idle:
+                table[phase, phase + _DOWN] = p2
+            if level == 0:
+                table[phase, _PHASES + _LOSS] = weights[first]
+                continue
+            # Eqs (11) and (12): a step down is followed by a passage back to this level.
+            for second in (_UP, _DOWN):
+                table[phase, _BOTH_UP + second] += mu2 * passages[level - 1, first, second]
+            for total in range(_TIME, _PASSAGE_WIDTH):
+                table[phase, _PHASES + total] += mu2 * passages[level - 1, first, total]
+            if is_mirrored:  # Parts are counted at the real line's first machine.
+                table[phase, _PHASES + _PARTS] += mu2 * time_scale
+
+        _eliminate_phases(table)
+
+        # Eq. (18): time and loss change geometrically with the level, so keep them near 1.
         time_factor = loss_factor = 1.0
-        time = max(rows[_BOTH_UP, _TIME], rows[_FIRST_DOWN, _TIME])
-        loss = max(rows[_BOTH_UP, _LOSS], rows[_FIRST_DOWN, _LOSS])
-        if time > _FAR:
+        time = max(table[_BOTH_UP, _PHASES + _TIME], table[_FIRST_DOWN, _PHASES + _TIME])
+        loss = max(table[_BOTH_UP, _PHASES + _LOSS], table[_FIRST_DOWN, _PHASES + _LOSS])
+        if time > _RESCALE_ABOVE:
             shift = math.frexp(time)[1]
-            time_exponent, time_factor = time_exponent + shift, _scaled(1.0, -shift)
-            time_unit = _scaled(1.0, -time_exponent)
-        if loss > _FAR or 0 < loss < 1 / _FAR:
+            time_exponent, time_factor = time_exponent + shift, _ldexp(1.0, -shift)
+            time_scale = _ldexp(1.0, -time_exponent)
+        if loss > _RESCALE_ABOVE or 0 < loss < 1 / _RESCALE_ABOVE:
             shift = math.frexp(loss)[1]
-            loss_exponent, loss_factor = loss_exponent + shift, _scaled(1.0, -shift)
-            loss_unit = _scaled(1.0, -loss_exponent)
-        for mode in range(2):
-            for column in range(5):
-                factor = 1.0 if column < 2 else time_factor if column < 4 else loss_factor
-                passages[level, mode, column] = factor * rows[2 * mode, _OUT + column]
+            loss_exponent, loss_factor = loss_exponent + shift, _ldexp(1.0, -shift)
+            loss_scale = _ldexp(1.0, -loss_exponent)
+        for first in (_UP, _DOWN):
+            for column in range(_PASSAGE_WIDTH):
+                factor = 1.0 if column < _TIME else time_factor if column < _LOSS else loss_factor
+                passages[level, first, column] = factor * table[2 * first, _PHASES + column]
         exponents[level, 0], exponents[level, 1] = time_exponent, loss_exponent
     return passages, exponents
 
 
 @kernel
-def _absorb(rows: Floats) -> None:
-    """Eliminate the four phases without subtraction, leaving where each ends and its totals."""
-    for phase in range(4):
-        rows[phase, phase], outflow = 0.0, 0.0
-        for column in range(phase + 1, _TIME):
-            outflow += rows[phase, column]
-        for column in range(phase + 1, 9):
-            rows[phase, column] /= outflow
-        for other in range(4):
-            entry = rows[other, phase]
+def _eliminate_phases(table: Floats) -> None:
+    """Solve eq. (13) in place by eq. (14), leaving each phase's passage in its last columns.
+
+    This is the GTH elimination of `markov._banded`, with totals carried along.
+    """
+    for phase in range(_PHASES):
+        table[phase, phase], outflow = 0.0, 0.0
+        for column in range(phase + 1, _PHASES + _TIME):
+            outflow += table[phase, column]
+        for column in range(phase + 1, _TABLE_WIDTH):
+            table[phase, column] /= outflow
+        for other in range(_PHASES):
+            entry = table[other, phase]
             if entry > 0:
-                for column in range(phase + 1, 9):
-                    rows[other, column] += entry * rows[phase, column]
+                for column in range(phase + 1, _TABLE_WIDTH):
+                    table[other, column] += entry * table[phase, column]
 
 
 @kernel
 def _join(
     below: Floats, below_exponents: Ints, above: Floats, above_exponents: Ints, ceiling: float
 ) -> tuple[Floats, Floats]:
-    """Each threshold's rate, and its loss on a scale that suits the smallest."""
-    count = len(below)
-    rates, losses, powers = np.empty(count), np.empty(count), np.empty(count, dtype=np.int64)
-    low, high = np.empty(3), np.empty(3)
-    for i in range(count):
-        j = count - 1 - i
-        # The first machine's mode at successive falls through the threshold is a two-state chain.
-        fails = below[i, 0, 0] * above[j, 0, 1] + below[i, 0, 1] * above[j, 1, 1]
-        mends = below[i, 1, 0] * above[j, 0, 0] + below[i, 1, 1] * above[j, 1, 0]
-        up, down = mends / (fails + mends), fails / (fails + mends)
-        second_up = up * below[i, 0, 0] + down * below[i, 1, 0]
-        second_down = up * below[i, 0, 1] + down * below[i, 1, 1]
-        for total in range(3):
-            low[total] = up * below[i, 0, 2 + total] + down * below[i, 1, 2 + total]
-            high[total] = second_up * above[j, 0, 2 + total] + second_down * above[j, 1, 2 + total]
-        time, time_power = _sum(low[0], below_exponents[i, 0], high[0], above_exponents[j, 0])
-        parts, parts_power = _sum(low[1], below_exponents[i, 0], high[1], above_exponents[j, 0])
-        loss, loss_power = _sum(low[2], below_exponents[i, 1], high[2], above_exponents[j, 1])
-        losses[i], powers[i] = loss / time, loss_power - time_power
-        lost = _scaled(losses[i], powers[i])
-        rates[i] = (
-            ceiling * (1 - lost) if lost < 0.5 else _scaled(parts / time, parts_power - time_power)
-        )
+    """Each threshold's rate, and its loss on a scale that suits the smallest, eqs (15)-(17)."""
+    capacity = len(below)
+    rates, losses = np.empty(capacity), np.empty(capacity)
+    powers = np.empty(capacity, dtype=np.int64)
+    rise, fall = np.empty(_PASSAGE_WIDTH), np.empty(_PASSAGE_WIDTH)
+    for n in range(capacity):  # The threshold is n + 1, which is level m of the mirrored line.
+        m = capacity - 1 - n
+        # Eq. (15): the first machine's condition at successive falls is a two-state chain K.
+        k_ud = k_du = 0.0
+        for second in (_UP, _DOWN):
+            k_ud += below[n, _UP, second] * above[m, second, _DOWN]
+            k_du += below[n, _DOWN, second] * above[m, second, _UP]
+        nu_up, nu_down = k_du / (k_ud + k_du), k_ud / (k_ud + k_du)
+
+        # Eq. (16): the mean passage up, and the mean passage down from where that arrives.
+        for column in range(_PASSAGE_WIDTH):
+            rise[column] = nu_up * below[n, _UP, column] + nu_down * below[n, _DOWN, column]
+        for total in range(_TIME, _PASSAGE_WIDTH):
+            fall[total] = rise[_UP] * above[m, _UP, total] + rise[_DOWN] * above[m, _DOWN, total]
+        rise_power, fall_power = below_exponents[n, 0], above_exponents[m, 0]
+        time, time_power = _scaled_sum(rise[_TIME], rise_power, fall[_TIME], fall_power)
+        parts, parts_power = _scaled_sum(rise[_PARTS], rise_power, fall[_PARTS], fall_power)
+        rise_power, fall_power = below_exponents[n, 1], above_exponents[m, 1]
+        loss, loss_power = _scaled_sum(rise[_LOSS], rise_power, fall[_LOSS], fall_power)
+
+        # Eq. (17). A small loss gives the more accurate rate; with a large one, 1 - loss cancels.
+        losses[n], powers[n] = loss / time, loss_power - time_power
+        lost = _ldexp(losses[n], powers[n])
+        if lost < 0.5:
+            rates[n] = ceiling * (1 - lost)
+        else:
+            rates[n] = _ldexp(parts / time, parts_power - time_power)
     least = powers.min()
-    for i in range(count):
-        losses[i] = _scaled(losses[i], powers[i] - least)
+    for n in range(capacity):
+        losses[n] = _ldexp(losses[n], powers[n] - least)
     return rates, losses
 
 
 @kernel
-def _sum(first: float, first_power: int, second: float, second_power: int) -> tuple[float, int]:
-    """The sum of two numbers that are each a value times 2 to a power."""
-    if second == 0 or (first > 0 and first_power >= second_power):
-        return first + _scaled(second, second_power - first_power), first_power
-    return second + _scaled(first, first_power - second_power), second_power
+def _scaled_sum(x: float, x_power: int, y: float, y_power: int) -> tuple[float, int]:
+    """x * 2**x_power + y * 2**y_power, as a value and a power of two."""
+    if y == 0 or (x > 0 and x_power >= y_power):
+        return x + _ldexp(y, y_power - x_power), x_power
+    return y + _ldexp(x, x_power - y_power), y_power
 
 
 @kernel
-def _scaled(value: float, power: int) -> float:
-    return value if power == 0 else math.ldexp(value, max(-3000, min(power, 3000)))
+def _ldexp(value: float, power: int) -> float:
+    """value * 2**power, for a power of any size."""
+    return value if power == 0 else math.ldexp(value, max(-_POWER_LIMIT, min(power, _POWER_LIMIT)))

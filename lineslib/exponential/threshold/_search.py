@@ -2,7 +2,8 @@
 
 The production rate P(L) can be flat to hundreds of digits over most thresholds, so comparing rates
 in double precision does not find the best. Each method here narrows the field as far as it can be
-trusted, and any thresholds that are left are compared in as many digits as it takes.
+trusted, and any thresholds that are left are compared in as many digits as it takes. The
+mathematics is in docs/threshold.md.
 """
 
 import reprlib
@@ -21,22 +22,55 @@ from lineslib.exponential.rules import Model, load
 from lineslib.exponential.threshold._level_reduction import rates_and_contenders
 from lineslib.exponential.threshold._many_digits import best_in_many_digits
 
-_MAX_CAPACITY = 10_000_000
-_MAX_SOLVED_STATES = 2e9  # over all thresholds; a few minutes
-_MAX_SOLVED_WORK = 2e12
-_SOLVER_ERROR = 1e-12
+_MAX_CAPACITY = 10_000_000  # The level reductions store 216 bytes per level, so about 2 GB.
+# Where each threshold is solved in turn, these totals keep the search to a few minutes.
+_MAX_SOLVED_STATES = 2e9
+_MAX_SOLVED_WORK = 2e12  # multiplications
+_RATE_TOLERANCE = 1e-12  # Closer rates may differ by rounding alone, and go on to many digits.
 
 
 @dataclass(frozen=True, eq=False)
 class BestThreshold:
-    """The best threshold, and the production rate under each: `production_rates[L - 1]`."""
+    """The best repair threshold, and the production rate under every threshold.
+
+    `design.best_threshold` returns one.
+
+    Parameters
+    ----------
+    threshold
+        The best threshold, from 1 to the buffer capacity. With both machines down, the second is
+        repaired first at this level and above.
+    production_rates
+        A read-only array, in which `production_rates[L - 1]` is the rate under threshold L.
+
+    Examples
+    --------
+    >>> line = ll.ExponentialLine([ll.Machine(5, 1, 2), ll.Machine(6, 1, 2)], [4])
+    >>> best = ll.design.best_threshold(line)
+    >>> best.threshold
+    3
+    >>> best.production_rates.round(3).tolist()
+    [2.543, 2.561, 2.566, 2.556]
+    """
 
     threshold: int
     production_rates: Floats
 
     @property
     def production_rate(self) -> float:
-        """The production rate under the best threshold."""
+        """The production rate under the best threshold.
+
+        Returns
+        -------
+        float
+            Parts per unit of time.
+
+        Examples
+        --------
+        >>> line = ll.ExponentialLine([ll.Machine(5, 1, 2), ll.Machine(6, 1, 2)], [4])
+        >>> round(ll.design.best_threshold(line).production_rate, 3)
+        2.566
+        """
         return float(self.production_rates[self.threshold - 1])
 
     def __repr__(self) -> str:
@@ -49,9 +83,41 @@ class BestThreshold:
 def best_threshold(line: ExponentialLine) -> BestThreshold:
     """Find the level from which one technician should repair the second machine first.
 
-    The answer is for a shared technician, whatever `technicians` and `threshold` the line has. Of
-    thresholds that tie exactly, the lowest is returned. The time grows with the capacity N for
-    single parts and one failure mode each, and with N squared otherwise.
+    The best threshold is the one with the highest production rate (throughput). It is found even
+    where the rates agree to more digits than a float holds. The time grows with the capacity N for
+    single parts and one failure mode per machine, and with N squared otherwise.
+
+    Parameters
+    ----------
+    line
+        An exponential line of two machines. The answer is for one shared technician, whatever
+        `technicians` and `threshold` the line has.
+
+    Returns
+    -------
+    BestThreshold
+        The best threshold, and the production rate under each. Of thresholds that tie exactly,
+        the lowest is returned.
+
+    Raises
+    ------
+    ValueError
+        If the line does not have two machines, or its buffer is too large to search.
+
+    Warns
+    -----
+    UserWarning
+        If the line ends in deadlock, or if separating the leading thresholds would take too long.
+
+    Examples
+    --------
+    >>> line = ll.ExponentialLine([ll.Machine(5, 0.1, 1), ll.Machine(6, 0.1, 1)], [500])
+    >>> best = ll.design.best_threshold(line)
+    >>> best
+    BestThreshold(threshold=494 of 500, production_rate=4.54545)
+    >>> shared = line.replace(technicians=1, threshold=best.threshold)
+    >>> round(shared.solve().production_rate, 5)
+    4.54545
     """
     if not isinstance(line, ExponentialLine):
         raise TypeError(f"line must be an ExponentialLine, got {reprlib.repr(line)}")
@@ -87,7 +153,7 @@ def _solve_each(line: ExponentialLine) -> tuple[Floats, list[int]]:
             for threshold in progress(distinct, total=len(distinct), description="thresholds")
         ]
     )
-    contenders = np.array(distinct)[rates >= rates.max() * (1 - _SOLVER_ERROR)]
+    contenders = np.array(distinct)[rates >= rates.max() * (1 - _RATE_TOLERANCE)]
     return np.repeat(rates, np.diff([*distinct, capacity + 1])), contenders.tolist()
 
 
@@ -117,6 +183,7 @@ def _contested_levels(model: Model) -> list[int]:
 
 
 def _winner(model: Model, contenders: list[int], rates: Floats) -> int:
+    """The best of the thresholds that double precision could not separate."""
     if model.batches == (1, 1) and len(set(zip(model.rates, model.modes, strict=True))) == 1:
         # Identical machines: L and N + 1 - L tie exactly.
         contenders = sorted({min(level, len(rates) + 1 - level) for level in contenders})
