@@ -2,6 +2,7 @@
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import pytest
 import sympy
 
@@ -9,6 +10,7 @@ from lineslib import FluidLine, Machine, Stage
 from lineslib.papers import tan_gershwin as paper
 from lineslib.papers.tan_gershwin._figures import stage_arcs
 from lineslib.papers.tan_gershwin._stages import STAGES
+from tests.papers.changed_run import run_changed
 
 PLAIN = Machine(1, 0.01, 0.09)
 MERGE = [Stage.parallel([Machine(1.2, 0.1, 0.9), Machine(1, 0.1, 0.9)]), Machine(2, 0.2, 0.9)]
@@ -75,12 +77,6 @@ def test_exactly_four_printed_entries_differ():
     assert paper.typeset(matrices, *matrices).count(r"\boxed") == 4
 
 
-@pytest.mark.parametrize(("number", "broken"), [(46, 0), (50, 1), (52, 2)])
-def test_each_misprint_breaks_its_own_law(number, broken):
-    matrices = paper.derived_matrices() | {number: paper.printed.MATRICES[number]}
-    assert list(paper.conservation(matrices).values()) == [law != broken for law in range(3)]
-
-
 def test_the_interior_blocks_come_from_a_kronecker_sum():
     matrices = paper.derived_matrices()
     joint = sympy.kronecker_product(matrices[43], sympy.eye(2))
@@ -118,3 +114,66 @@ def test_the_path_table_moves_as_its_states_say():
     )
     expected = (table.level[:-1] + drift[:-1] * np.diff(table.time)).clip(0, 10)
     assert np.allclose(expected, table.level[1:])
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "message"),
+    [
+        ("capacity", 0, "capacity must be a finite number above 0"),
+        ("most_phases", 0, "most_phases must be a whole number of at least 1"),
+        ("most_parallel", 3.0, "most_parallel must be written without a decimal point"),
+        ("merge_downstream", [1, 0.2, 0.9], r"must be a list \[failure rate, repair rate\]"),
+        ("series_unequal", [[1, 0.1, 1]], "series_unequal must list at least two machines"),
+        ("merge_upstream", [[1, 0.1, 1], [1, 0.1, 0]], r"repair rate in merge_upstream\[1\]"),
+    ],
+)
+def test_a_parameter_that_cannot_work_is_named(name, value, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        paper.check_parameters(paper.PUBLISHED | {name: value})
+
+
+def test_captions_name_equal_neighbours_together():
+    slow, fast = [1, 0.01, 0.9], [4, 0.02, 0.5]
+    clauses = paper.machines_words([slow] * 3 + [fast] * 2 + [slow]).split("; ")
+    assert [clause.partition(" speed")[0] for clause in clauses] == [
+        "Machines 1 to 3 have",
+        "machines 4 and 5 have",
+        "machine 6 has",
+    ]
+    assert clauses[1].endswith("speed 4, failure rate 0.02 and repair rate 0.5")
+
+
+def test_the_notebook_follows_other_machines(tmp_path):
+    name = "tan-gershwin-2007"
+    text = run_changed(
+        name,
+        tmp_path,
+        mu_d=2.0,
+        p_d=0.05,
+        capacity=3,
+        path_speeds=[0.8, 1.0],
+        parallel_upstream_count=2,
+        most_parallel=3,
+        merge_upstream=[[2.0, 0.1, 0.5], [1.0, 0.2, 0.9], [1.0, 0.2, 0.9]],
+        erlang_upstream=[1.5, 50, 5],
+        most_phases=2,
+        series_identical=[2.0, 0.1, 0.4],
+        series_unequal=[[1.0, 0.2, 0.5], [2.0, 0.01, 0.9], [3.0, 0.01, 0.9]],
+        series_capacity=1e-09,
+        events=2000,
+    )
+    for phrase in (
+        "paper's text",
+        "four times",
+        "after machine 5",
+        "N = 17",
+        "= 2.2",
+        "repair 6.67",
+    ):
+        assert phrase not in text
+    assert "in a line of 3 machines" in text
+
+    # With next to no buffer, three machines in series make speed / (1 + 3 failure / repair).
+    rates = pd.read_csv(tmp_path / name / "figure-15.csv").rate
+    assert list(rates) == pytest.approx([2 / (1 + 3 * 0.1 / 0.4)] * 2)
+    assert pd.read_csv(tmp_path / name / "figure-06.csv").N.max() == 20

@@ -105,7 +105,7 @@ def path_table(line: FluidLine, path: SamplePath) -> pd.DataFrame:
 
 @styled
 def plot_path(line: FluidLine, table: pd.DataFrame) -> Figure:
-    """Figure 3: the level of the quality line, above the states of its two stages."""
+    """Figure 3: the level of section 5's line, above the states of its two stages."""
     figure, axes = plt.subplots(3, sharex=True, figsize=(9, 5.4), height_ratios=[3, 2.5, 1])
     axes[0].axhline(line.buffers[0], color=MUTED, lw=0.8, ls=":")
     axes[0].plot(table.time, table.level)
@@ -152,21 +152,23 @@ def plot_positions(data: pd.DataFrame) -> Axes:
 
 @styled
 def plot_breakdown(by_length: pd.DataFrame, by_speed: pd.DataFrame) -> Figure:
-    """The error of formula (7) against the capacity, and Figure 4 as that formula draws it."""
-    titles = ["Error of formula (7)", "Figure 4, by formula (7)"]
+    """The rounding error of our program for eq. (7), against the capacity and the speed."""
+    titles = ["Rounding error in double precision", "Its effect on the production rate"]
     figure, (left, right) = plotting.panels(titles, figsize=(11, 3.8))
     axes: dict[str, Any] = {"xscale": "log", "yscale": "log", "xlabel": "capacity $N$"}
-    plotting.plot_curves(by_length, "N", "error", by="mu_u", label=r"$\mu_u$ = {}", ax=left, **axes)
+    plotting.plot_curves(
+        by_length, "N", "error", by="mu_u", label=r"$\mu_u$ = {:g}", ax=left, **axes
+    )
     left.set_ylabel("error, cut off at $10^{-12}$ and 1")
     left.legend(loc="upper left", bbox_to_anchor=(1, 1), handlelength=2)
     speed = r"upstream speed $\mu_u$"
-    plotting.plot_curves(by_speed, "mu_u", {"true": "true"}, ax=right, xlabel=speed, ylabel=_RATE)
-    low, high = by_speed["true"].min() - 0.1, by_speed["true"].max() + 0.1
+    plotting.plot_curves(by_speed, "mu_u", {"exact": "exact"}, ax=right, xlabel=speed, ylabel=_RATE)
+    low, high = by_speed["exact"].min() - 0.1, by_speed["exact"].max() + 0.1
     drawn = by_speed["formula"].fillna(high).clip(low, high)
     style: dict[str, Any] = {"ls": "none", "color": plotting.COLOURS[1], "clip_on": False}
-    right.plot(by_speed["mu_u"], drawn, marker="x", label="formula (7)", **style)
+    right.plot(by_speed["mu_u"], drawn, marker="x", label="eq. (7) in double precision", **style)
     right.set_ylim(low, high)
-    right.legend(loc="upper left", handlelength=1.5)
+    right.legend(loc="upper center", bbox_to_anchor=(0.5, -0.18), ncols=2, handlelength=1.5)
     return figure
 
 

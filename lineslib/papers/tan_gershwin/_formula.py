@@ -1,4 +1,4 @@
-"""The paper's own solution, f(x) = exp(Λx) w, kept to show where double precision defeats it.
+"""The paper's own solution, f(x) = exp(Λx) w, for any two stages and in any precision.
 
 The same code runs on floats and on mpmath's numbers. Its linear algebra is written out here
 because rounding error is the subject: BLAS rounds differently from one processor to the next,
@@ -34,9 +34,8 @@ class Answer(NamedTuple):
 def stable_answer(line: FluidLine) -> Answer:
     """The same four numbers from the library's solver."""
     result = line.solve("exact")
-    law = result.distribution
-    values = result.production_rate, result.buffer_levels[0], law.empty.sum(), law.full.sum()
-    return Answer(*map(float, values))
+    ends = result.distribution.empty.sum(), result.distribution.full.sum()
+    return Answer(*map(float, (result.production_rate, result.buffer_levels[0], *ends)))
 
 
 def formula_7(line: FluidLine, digits: int | None = None) -> Answer:
@@ -53,14 +52,18 @@ def formula_7(line: FluidLine, digits: int | None = None) -> Answer:
 
 
 def formula_7_error(line: FluidLine, digits: int | None = None) -> float:
-    """The worst of its errors, cut to lie between 1e-12 and 1.
+    """The largest error of `formula_7` on this line, against the library's solver."""
+    return largest_error(formula_7(line, digits), stable_answer(line))
+
+
+def largest_error(found: Answer, exact: Answer) -> float:
+    """The largest of the four errors, cut to lie between 1e-12 and 1.
 
     Errors are relative in the rate and the level, and absolute in the two probabilities.
     """
-    found, true = np.array(formula_7(line, digits)), np.array(stable_answer(line))
     if not np.isfinite(found).all():
         return 1.0
-    errors = np.abs(found - true) / [true[0], true[1] or 1, 1, 1]
+    errors = np.abs(np.subtract(found, exact)) / [exact.production_rate, exact.level or 1, 1, 1]
     return float(np.clip(errors.max(), _LEAST_ERROR, 1))
 
 
@@ -68,6 +71,11 @@ def fastest_growth(line: FluidLine) -> float:
     """The largest real part of an eigenvalue of Λ."""
     slope, _ = _interior(_blocks_of(line, float), float)
     return float(np.linalg.eigvals(slope).real.max())
+
+
+def equation_count(line: FluidLine) -> int:
+    """The number of weights in w, and so of linear equations that the method solves."""
+    return len(_blocks_of(line, float).drifts)
 
 
 def _blocks_of(line: FluidLine, number: Callable[[float], Any]) -> Blocks:
