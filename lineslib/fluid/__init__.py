@@ -1,7 +1,6 @@
 """Lines through which material flows like a fluid, in continuous time."""
 
 from lineslib.fluid import rules
-from lineslib.fluid._aggregation import Reading, merges
 from lineslib.fluid._line import FluidLine
 from lineslib.fluid._simulation import SamplePath
 from lineslib.fluid._stage import Stage, chain_of, joint_state_count
@@ -10,11 +9,9 @@ from lineslib.fluid.two_stage import SAME_SPEED
 __all__ = [
     "SAME_SPEED",
     "FluidLine",
-    "Reading",
     "SamplePath",
     "Stage",
     "chain_of",
     "joint_state_count",
-    "merges",
     "rules",
 ]

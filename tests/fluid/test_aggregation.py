@@ -4,7 +4,7 @@ from pytest import approx  # noqa: PT013
 from scipy.integrate import quad
 
 from lineslib import FluidLine, Machine
-from lineslib.fluid._aggregation import Dipole, Reading, merges
+from lineslib.fluid._aggregation import Dipole
 from tests.fluid.reference import reference
 
 # Example 1 of Belmansour and Nourelfath (2008).
@@ -57,41 +57,19 @@ def test_the_supplement_closes_the_gap_to_simulation():
     assert "own estimate" in ours.notes[-1]
 
 
-def test_the_drained_time_matches_adaptive_quadrature():
+def test_the_draining_time_matches_adaptive_quadrature():
     result = FluidLine(MACHINES[:2], [55]).solve()
-    law, theta = result.distribution, 0.3 * (1 + 0.01 / 0.34 + 0.08 / 0.45)
+    distribution, theta = result.distribution, 0.3 * (1 + 0.01 / 0.34 + 0.08 / 0.45)
 
     def drained(level):
         return (1 - np.exp(-theta * level / 1.2)) / theta
 
-    inside = quad(lambda x: drained(x) * law.density_by_state(x)["up"].to_numpy().sum(), 0, 55)[0]
-    mean = (inside + drained(55) * law.full["up", "up"]) / result.efficiency[0]
-    assert Dipole(*MACHINES[:2], 55.0).drained(0.3) == approx(mean)
+    def density(level):
+        return distribution.density_by_state(level)["up"].to_numpy().sum()
 
-
-@pytest.mark.parametrize(
-    ("order", "splits"),
-    [
-        ("right to left", [3, 2, 1, 0]),
-        ("left to right", [0, 1, 2, 3]),
-        ("pairwise", [0, 2, 1, 3]),
-        ("smallest buffer", [1, 2, 0, 3]),
-    ],
-)
-def test_orders_of_merging(order, splits):
-    steps = merges(MACHINES, LINE.buffers, Reading(order))
-    assert [step.split for step in steps] == splits
-    assert (steps[-1].first, steps[-1].last) == (0, 4)
-
-
-def test_the_view_from_upstream_is_the_mirror_image():
-    mirrored = merges(MACHINES, LINE.buffers, Reading("left to right", "upstream"))[-1].equivalent
-    assert mirrored.isolated_rate == approx(LINE.reversed().solve("aggregation").production_rate)
-
-
-def test_eq_10_as_printed_makes_more_than_the_dipole_does():
-    dipole = Dipole(MACHINES[1], MACHINES[0], 20.0)
-    assert dipole.equivalent(printed_eq_10=True).isolated_rate > 1.001 * 1.2 * dipole.working
+    inside = quad(lambda level: drained(level) * density(level), 0, 55)[0]
+    mean = (inside + drained(55) * distribution.full["up", "up"]) / result.efficiency[0]
+    assert Dipole(*MACHINES[:2], 55.0).draining_time(0.3) == approx(mean)
 
 
 def test_one_mode_keeps_failure_rate_and_availability():

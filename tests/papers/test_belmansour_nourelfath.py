@@ -1,4 +1,4 @@
-"""The dipole's chain and equations, the tables, and the diagrams' legibility."""
+"""The dipole's chain and equations, the readings, tables and diagrams, and a changed run."""
 
 from functools import partial
 from itertools import combinations
@@ -6,19 +6,44 @@ from itertools import combinations
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-import sympy
 
 from lineslib import FluidLine, Machine
 from lineslib.papers import belmansour_nourelfath as paper
-from lineslib.papers.belmansour_nourelfath._chain import arcs, dipole, macro_state
+from lineslib.papers.belmansour_nourelfath._chain import arcs, dipole, macro_state, state_counts
+from lineslib.papers.belmansour_nourelfath._claims_of_results import _is_within_rounding
+from lineslib.papers.belmansour_nourelfath._equations import solve_as_printed
+from lineslib.papers.belmansour_nourelfath._readings import (
+    READINGS,
+    Reading,
+    aggregated,
+    solved_dipole,
+)
+from tests.papers.changed_run import run_changed
 
 TWO_BY_TWO = FluidLine(paper.EXAMPLES[3].machines[:2], [20])
+DIPOLE = paper.dipole_line(
+    *(paper.PUBLISHED[f"dipole_{n}"] for n in ("speed", "machines", "capacity"))
+)
+
+
+def exact_values(line):
+    """Every symbol of a dipole with two modes. Each τ comes from the density at its end."""
+    values = paper.symbol_values(line)
+    distribution, labels = line.solve("exact").distribution, ["up", "down 1", "down 2"]
+    for state in dipole().reachable:
+        joint = labels[state.up], labels[state.down]
+        mass = values[paper.probability(state)] = getattr(distribution, state.place)[joint]
+        if end := dipole().arrival(state):
+            level = 0 if end.place == "empty" else distribution.capacity
+            density = distribution.density_by_state(level)[joint].item()
+            values[arcs(dipole())[state, end]] = values[paper.U] * density / mass
+    return values
 
 
 @pytest.mark.parametrize("modes", [1, 2, 5])
 def test_state_counts(modes):
     ends = modes + 1
-    assert paper.state_counts(modes) == {"empty": ends, "interior": ends**2, "full": ends}
+    assert state_counts(modes) == {"empty": ends, "interior": ends**2, "full": ends}
 
 
 @pytest.mark.parametrize("place", ["empty", "full"])
@@ -36,10 +61,10 @@ def test_macro_states_have_r_plus_3_members():
 
 
 def test_the_exact_probabilities_balance_the_chain_of_figure_8():
-    values = paper.exact_values(TWO_BY_TWO)
+    values = exact_values(TWO_BY_TWO)
     net = dict.fromkeys(dipole().reachable, 0.0)
     for (origin, target), rate in arcs(dipole()).items():
-        flow = values[rate] * values[paper.mass(*origin)]
+        flow = values[rate] * values[paper.probability(origin)]
         net[origin] -= flow
         net[target] += flow
     assert len(net) == 15
@@ -47,75 +72,111 @@ def test_the_exact_probabilities_balance_the_chain_of_figure_8():
 
 
 def test_four_printed_equations_differ():
-    table = paper.equations_compared()
-    assert table.index[~table["as printed"]].tolist() == [2, 3, 6, 8]
+    table = paper.equations_compared(paper.library_equations())
+    assert table.index[~table["the same"]].tolist() == [2, 3, 6, 8]
 
 
 def test_the_printed_equations_ignore_the_first_machine():
-    rate, at_ends = paper.solve_as_printed(TWO_BY_TWO)
+    rate, at_ends = solve_as_printed(TWO_BY_TWO)
     assert at_ends == 0
     assert rate == pytest.approx(TWO_BY_TWO.machines[1].isolated_rate)
 
 
-def test_the_product_form_leaves_only_the_condition_on_k():
-    multiples = paper.product_form_residuals()
-    assert len(multiples) == 9
-    # A trial solution that failed would leave the condition's long numerator as a divisor.
-    assert max(map(sympy.count_ops, multiples)) <= 4
+def test_the_printed_equations_need_two_modes_each():
+    with pytest.raises(ValueError, match="two modes each"):
+        solve_as_printed(DIPOLE)
 
 
 @pytest.mark.parametrize("mode", [1, 2])
-def test_equivalent_rates_agree_with_the_aggregation(mode):
-    values = paper.exact_values(TWO_BY_TWO)
-    for rates, as_printed in (
-        (paper.equivalent_rates(mode), False),
-        (paper.printed.equivalent_rates(mode), True),
-    ):
-        machine = paper.equivalent_machine(TWO_BY_TWO, printed_eq_10=as_printed)
-        assert [float(rate.xreplace(values)) for rate in rates] == pytest.approx(
-            machine.modes[mode - 1], rel=1e-10
+def test_the_reading_with_eq_10_as_printed_follows_the_printed_formulas(mode):
+    values = exact_values(TWO_BY_TWO)
+    machine = solved_dipole(*TWO_BY_TWO.machines, 20).equivalent(printed_eq_10=True)
+    by_formula = [float(rate.xreplace(values)) for rate in paper.printed.equivalent_rates(mode)]
+    assert by_formula == pytest.approx(machine.modes[mode - 1], rel=1e-10)
+
+
+@pytest.mark.parametrize(("tau_j", "literal"), [("taubar", False), ("tau", True)])
+def test_eq_25_follows_the_printed_formula(tau_j, literal):
+    values = exact_values(TWO_BY_TWO)
+    fills, empties = (
+        sum(values[paper.rate(tau, i)] * values[paper.probability(state(i))] for i in (1, 2))
+        for tau, state in (
+            (tau_j, lambda j: ("interior", 0, j)),
+            ("tau", lambda i: ("interior", i, 0)),
         )
-
-
-def test_only_true_identities_follow_from_balance():
-    working = paper.macro_mass(0)
-    short = paper.rate("lambda", 2, 2) * working + paper.rate("mu", 2, 1) * paper.mass(
-        "empty", 2, 0
     )
-    assert paper.follows_from_balance(paper.equivalent_rates(2)[0] * working, short)
-    assert not paper.follows_from_balance(paper.printed.equivalent_rates(2)[0] * working, short)
-
-
-def test_symbols_need_two_modes_each():
-    with pytest.raises(ValueError, match="two modes each"):
-        paper.exact_values(paper.DIPOLE)
+    found = solved_dipole(*TWO_BY_TWO.machines, 20).eq_25(tau_of_eq_23=literal)
+    assert found == pytest.approx(float(fills / (fills + empties)))
 
 
 @pytest.mark.parametrize("example", paper.EXAMPLES)
 def test_tables_a_and_b_were_typed_consistently(example):
-    table = paper.one_mode_table(example)
+    table = paper.one_mode_table(paper.EXAMPLES[example], example)
     assert np.allclose(table["λ"], table["printed λ"], rtol=0, atol=1e-12)
     assert np.allclose(table["μ"], table["printed μ"], rtol=0.0063)
 
 
-def test_the_default_reading_is_the_library_s_and_the_closest():
-    gaps = paper.readings_compared()
-    assert gaps.iloc[:, 2:].max(axis=1).argmin() == 0
-    rates = [line.solve("aggregation").production_rate for line in paper.EXAMPLES.values()]
-    gap = paper.percent(rates, paper.printed.TABLE_5["printed existing"]).abs().max()
-    assert gaps["two modes to existing"].iloc[0] == pytest.approx(gap)
+def test_rounding_explains_only_small_differences():
+    machine = paper.EXAMPLES[5].machines[5]
+    assert _is_within_rounding(machine, 0.218)
+    assert not _is_within_rounding(machine, 0.22)
+
+
+def test_the_default_reading_is_the_library_s_and_its_mirror_image_reverses_the_line():
+    line = paper.EXAMPLES[1]
+    for reading, same in (
+        (Reading(), line),
+        (Reading("left to right", "upstream"), line.reversed()),
+    ):
+        assert aggregated(line, reading) == pytest.approx(same.solve("aggregation").production_rate)
+
+
+@pytest.mark.parametrize(
+    ("order", "nesting"),
+    [
+        ("left to right", ((((0, 1), 2), 3), 4)),
+        ("in pairs", (((0, 1), (2, 3)), 4)),
+        ("smallest buffer", ((0, ((1, 2), 3)), 4)),
+    ],
+)
+def test_orders_of_merging(order, nesting):
+    line = paper.EXAMPLES[1]
+
+    def merged(part):
+        """The equivalent machine, and the position of the last machine in it."""
+        if isinstance(part, int):
+            return line.machines[part], part
+        (first, k), (second, last) = map(merged, part)
+        return solved_dipole(first, second, line.buffers[k]).equivalent(), last
+
+    assert aggregated(line, Reading(order)) == merged(nesting)[0].isolated_rate
+
+
+def test_only_eq_10_as_printed_misses_the_rate_of_a_dipole():
+    exact = DIPOLE.solve("exact").production_rate
+    wrong = [r for r in READINGS.values() if aggregated(DIPOLE, r) != pytest.approx(exact)]
+    assert wrong == [Reading(printed_eq_10=True)]
+
+
+@pytest.mark.parametrize("first", [[0.3, 2, 1e-5, 4], [1e-7, 1e-5, 2e-6, 1e-4], [40, 900, 70, 300]])
+def test_the_range_of_figure_16_surrounds_the_meeting_point(first):
+    line = paper.dipole_line(1, [first, [0.1, 1]], 5)
+    repairs = paper.first_repair_rates(line)
+    assert repairs[0] < line.with_one_mode().machines[0].repair_rate < repairs[-1]
+    slowest = paper.with_first_repair_rate(line, repairs[0]).machines[0]
+    assert slowest.availability == pytest.approx(line.machines[0].availability)
 
 
 @pytest.mark.parametrize("repair", [0.023, 0.2, 50])
 def test_figure_16_keeps_the_availability(repair):
-    machine = paper.with_first_repair_rate(paper.DIPOLE, repair).machines[0]
+    machine = paper.with_first_repair_rate(DIPOLE, repair).machines[0]
     assert machine.repair_rate[0] == repair
-    assert machine.availability == pytest.approx(paper.DIPOLE.machines[0].availability)
+    assert machine.availability == pytest.approx(DIPOLE.machines[0].availability)
 
 
 def test_figure_16_refuses_repairs_that_are_too_slow():
     with pytest.raises(ValueError, match=r"above 0\.022048"):
-        paper.with_first_repair_rate(paper.DIPOLE, 0.02)
+        paper.with_first_repair_rate(DIPOLE, 0.02)
 
 
 def test_a_line_s_table_leaves_missing_modes_blank():
@@ -145,3 +206,45 @@ def test_diagrams_have_every_arc_and_no_text_on_other_text(draw, arrows):
     plt.close(ax.figure)
     assert len(ax.lines) == arrows
     assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+
+
+@pytest.mark.parametrize(
+    ("example", "rows", "message"),
+    [
+        ([1, "A"], [[1, 2]] * 2, r"examples\[0\] must be \[speed"),
+        ([1, "B", [5]], [[1, 2]] * 2, "list of machines of examples"),
+        ([1, "A", [5, 5]], [[1, 2]] * 2, "fewer than the 2 machines"),
+        ([1, "A", [5]], [[1, 2], [1, 2, 3]], "a failure rate and a repair rate for each mode"),
+        ([1, "A", [5]], [[1, 2], [1, 2, 3, 4]], "the same number of failure modes"),
+        ([1, "A", [5]], [[1, 2], [0, 2]], r"machine_lists\['A'\]\[1\]\[0\]"),
+    ],
+)
+def test_examples_that_cannot_work_are_refused(example, rows, message):
+    with pytest.raises(ValueError, match=message):
+        paper.example_lines([example], {"A": rows})
+
+
+def test_the_dipole_needs_two_modes_to_vary():
+    with pytest.raises(ValueError, match="the first with the two failure modes"):
+        paper.dipole_line(1, [[0.1, 1], [0.1, 1]], 5)
+
+
+def test_a_changed_run_shows_nothing_of_the_paper_s_results(tmp_path):
+    rows = [[0.02, 0.5, 0.01, 0.1, 0.03, 0.9], [0.03, 0.4, 0.004, 0.05, 0.01, 0.3]] * 2
+    text = run_changed(
+        "belmansour-nourelfath-2008",
+        tmp_path,
+        machine_lists={"mine": rows},
+        examples=[[2, "mine", [7, 0, 12]], [1, "mine", [3]]],
+        dipole_machines=[[0.1, 2, 0.05, 0.25], [0.1, 2, 0.05, 0.25]],
+        dipole_capacity=5,
+        horizon=300,
+        protocol_repeats=3,
+        long_horizon=2000,
+        random_dipoles=3,
+    )
+    for phrase in ("exchanged", "printed simulation", "printed μ", "six examples", "Table A.3"):
+        assert phrase not in text
+    line = FluidLine([Machine(2, row[::2], row[1::2]) for row in rows], [7, 0, 12])
+    assert f"{line.solve('aggregation').production_rate:.5f}" in text
+    assert "$N = 5$" in text

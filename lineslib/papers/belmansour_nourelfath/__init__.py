@@ -1,24 +1,19 @@
-"""Belmansour and Nourelfath (2008): its inputs, its chain and equations, tables and figures."""
+"""Belmansour and Nourelfath (2008): its inputs, symbols, tables, figures and claims."""
 
 from lineslib.papers.belmansour_nourelfath import printed
 from lineslib.papers.belmansour_nourelfath._chain import (
+    N,
+    U,
     boundary_table,
+    density,
     general_boundary_table,
+    library_transitions,
+    probability,
     rate,
-    state_counts,
+    state_name,
+    x,
 )
-from lineslib.papers.belmansour_nourelfath._derivation import (
-    arrivals,
-    dipole_equations,
-    equations_compared,
-    equivalent_rates,
-    exact_values,
-    follows_from_balance,
-    macro_mass,
-    mass,
-    product_form_residuals,
-    solve_as_printed,
-)
+from lineslib.papers.belmansour_nourelfath._claims import claims
 from lineslib.papers.belmansour_nourelfath._diagrams import (
     draw_end,
     draw_equivalent_machine,
@@ -27,6 +22,12 @@ from lineslib.papers.belmansour_nourelfath._diagrams import (
     draw_macro_states,
     draw_whole_chain,
 )
+from lineslib.papers.belmansour_nourelfath._equations import (
+    equations_compared,
+    library_equations,
+    symbol_values,
+    typeset,
+)
 from lineslib.papers.belmansour_nourelfath._figures import (
     draw_aggregation,
     draw_dipole,
@@ -34,25 +35,36 @@ from lineslib.papers.belmansour_nourelfath._figures import (
     plot_errors,
     plot_pooling,
 )
-from lineslib.papers.belmansour_nourelfath._inputs import DIPOLE, EXAMPLES
+from lineslib.papers.belmansour_nourelfath._inputs import (
+    EXAMPLES,
+    PUBLISHED,
+    check_run_lengths,
+    dipole_line,
+    example_lines,
+)
+from lineslib.papers.belmansour_nourelfath._readings import readings_compared
 from lineslib.papers.belmansour_nourelfath._tables import (
-    equivalent_machine,
+    first_repair_rates,
     line_table,
     one_mode_table,
     percent,
+    printed_errors,
     random_dipoles,
-    readings_compared,
     simulated,
     table_5,
     with_first_repair_rate,
 )
 
 __all__ = [
-    "DIPOLE",
     "EXAMPLES",
-    "arrivals",
+    "PUBLISHED",
+    "N",
+    "U",
     "boundary_table",
-    "dipole_equations",
+    "check_run_lengths",
+    "claims",
+    "density",
+    "dipole_line",
     "draw_aggregation",
     "draw_dipole",
     "draw_end",
@@ -63,26 +75,27 @@ __all__ = [
     "draw_tandem_line",
     "draw_whole_chain",
     "equations_compared",
-    "equivalent_machine",
-    "equivalent_rates",
-    "exact_values",
-    "follows_from_balance",
+    "example_lines",
+    "first_repair_rates",
     "general_boundary_table",
+    "library_equations",
+    "library_transitions",
     "line_table",
-    "macro_mass",
-    "mass",
     "one_mode_table",
     "percent",
     "plot_errors",
     "plot_pooling",
     "printed",
-    "product_form_residuals",
+    "printed_errors",
+    "probability",
     "random_dipoles",
     "rate",
     "readings_compared",
     "simulated",
-    "solve_as_printed",
-    "state_counts",
+    "state_name",
+    "symbol_values",
     "table_5",
+    "typeset",
     "with_first_repair_rate",
+    "x",
 ]

@@ -11,9 +11,10 @@ import pandas as pd
 import sympy
 
 from lineslib.fluid import rules
-from lineslib.symbolic import LEVELS, Pair, State, Unknowns
+from lineslib.symbolic import CAPACITY, LEVEL, LEVELS, Pair, State, Unknowns
 
 U = sympy.Symbol("U", positive=True)
+N, x = CAPACITY, LEVEL
 Arcs = dict[tuple[State, State], Any]
 _SEARCHED_MODES = (2, 3, 10)
 
@@ -39,6 +40,29 @@ def dipole(modes: Sequence[Any] = "12", second_modes: Sequence[Any] | None = Non
 def unknowns(pair: Pair) -> Unknowns:
     """The densities and masses, under the paper's names for states."""
     return Unknowns(pair, sympy.Symbol)
+
+
+def density(state: Sequence[Any]) -> Any:
+    """The symbol f(...) of a (place, first machine, second machine), for up to two modes."""
+    return _two_mode_unknowns().density(State(*state))
+
+
+def probability(state: Sequence[Any]) -> Any:
+    """The symbol P(...) of such a state. In the interior it covers all levels between the ends."""
+    return _two_mode_unknowns().mass(State(*state))
+
+
+def state_name(state: Sequence[Any]) -> str:
+    """Such a state in the paper's notation, as Markdown."""
+    return f"${name(dipole(), State(*state))}$"
+
+
+def library_transitions() -> dict[State, dict[State, Any]]:
+    """The chain for two modes by the library's rule, in the form of `Chain.transitions`."""
+    found: dict[State, dict[State, Any]] = {}
+    for (origin, target), value in arcs(dipole()).items():
+        found.setdefault(origin, {})[target] = value
+    return found
 
 
 def arcs(pair: Pair) -> Arcs:
@@ -92,7 +116,7 @@ def general_boundary_table(place: str) -> pd.DataFrame:
     table = pd.DataFrame([_finding(dipole("i", "j"), State(place, *kind)) for kind in kinds])
     for count in _SEARCHED_MODES:
         found = [_kind(state) for state in dipole(range(1, count + 1)).reachable]
-        table[f"found if R = {count}"] = [found.count(State(place, *kind)) for kind in kinds]
+        table[f"states for R = {count}"] = [found.count(State(place, *kind)) for kind in kinds]
     return table
 
 
@@ -100,6 +124,11 @@ def state_counts(modes: int) -> dict[str, int]:
     """How many states the search finds at each place."""
     places = [state.place for state in dipole(range(1, modes + 1)).reachable]
     return {place: places.count(place) for place in LEVELS}
+
+
+@cache
+def _two_mode_unknowns() -> Unknowns:
+    return unknowns(dipole())
 
 
 def _kind(state: State) -> State:

@@ -5,6 +5,7 @@ from typing import Any
 
 import sympy
 from matplotlib.axes import Axes
+from matplotlib.patches import Circle, FancyBboxPatch
 
 from lineslib import plotting
 from lineslib.papers.belmansour_nourelfath._chain import (
@@ -19,8 +20,7 @@ from lineslib.papers.belmansour_nourelfath._chain import (
 from lineslib.plotting import (
     COLOURS,
     INK,
-    PALE_BLUE,
-    PALE_ORANGE,
+    MUTED,
     Bend,
     Point,
     frame,
@@ -38,6 +38,12 @@ _ARC_KINDS = {
     "the level reaches an end": {"color": INK, "ls": "--"},
 }
 _FIRST, _SECOND, _DRIFT = _ARC_KINDS
+# The arcs have the colours, so the states are told apart by their shade.
+_WORKING, _STOPPED = "#FFFFFF", "#D9D9D9"
+_STATE_KINDS = {
+    kind: {"marker": "o", "ms": 13, "ls": "none", "mfc": fill, "mec": MUTED}
+    for kind, fill in {"fluid comes out": _WORKING, "no fluid comes out": _STOPPED}.items()
+}
 _TITLES = {"empty": "Buffer empty", "interior": "Between the ends", "full": "Buffer full"}
 
 # The interior as a wheel: states that differ in one machine are neighbours on its rim.
@@ -181,10 +187,11 @@ def _draw_star(names: Sequence[str], moves: Mapping[tuple[int, int], str]) -> Ax
         dict(enumerate(centres)),
         {arc: f"${label}$" for arc, label in moves.items()},
         name=lambda state: f"${names[state]}$",
-        fills=dict.fromkeys(range(1, len(names)), PALE_ORANGE),
+        fills={state: _STOPPED if state else _WORKING for state in range(len(names))},
         radius=0.36,
         fontsize=_FONT + 1,
     )
+    _outline_states(ax)
     if general:
         ax.plot([0.7, 1.05, 1.38], [-2.15, -1.98, -1.75], "o", color=INK, ls="none", ms=4)
     return ax
@@ -206,7 +213,7 @@ def _draw(
         (a, b): _FIRST if a.up != b.up else _SECOND if a.down != b.down else _DRIFT
         for a, b in moves
     }
-    fills = {state: PALE_ORANGE if macro_state(pair, state) else PALE_BLUE for state in centres}
+    fills = {state: _STOPPED if macro_state(pair, state) else _WORKING for state in centres}
     radius = 0.38 if counts else _RADIUS
     ax = plotting.draw_chain(
         centres,
@@ -228,8 +235,20 @@ def _draw(
             ax.add_patch(node(x + shift, y - shift, radius, _STRETCH, **style))
     xs, ys = zip(*centres.values(), strict=True)
     used = {kind: style for kind, style in _ARC_KINDS.items() if kind in kinds.values()}
-    key(ax, ((min(xs) + max(xs)) / 2, min(ys) - margin), used, _FONT - 2)
+    middle, top = (min(xs) + max(xs)) / 2, min(ys) - margin
+    key(ax, (middle, top), used, _FONT - 2)
+    if (arc_key := ax.get_legend()) is not None:  # A second key would replace the first.
+        ax.add_artist(arc_key).set_clip_on(False)
+    key(ax, (middle, top - 0.33), _STATE_KINDS, _FONT - 2)
+    _outline_states(ax)
     return ax
+
+
+def _outline_states(ax: Axes) -> None:
+    """Blue would suggest machine 1."""
+    for patch in ax.patches:
+        if isinstance(patch, Circle | FancyBboxPatch):
+            patch.set_edgecolor(MUTED)
 
 
 def _counts(centres: Mapping[State, Point]) -> dict[State, str]:

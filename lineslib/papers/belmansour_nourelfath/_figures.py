@@ -5,10 +5,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 
-from lineslib import Machine, plotting
-from lineslib.fluid import merges
+from lineslib import plotting
 from lineslib.plotting import COLOURS, INK, MARKERS, MUTED, PALE_ORANGE, PITCH, frame, styled
 
 
@@ -23,23 +22,21 @@ def draw_tandem_line() -> Axes:
 
 @styled
 def draw_aggregation(count: int = 4) -> Figure:
-    """Figure 2: a row for each step that the algorithm takes on so many machines."""
-    steps = merges([Machine(1.0, 0.1, 1.0)] * count, [1.0] * (count - 1))
+    """Figure 2: a row for each step, in which the last two machines are replaced by one."""
     width, height = PITCH * (count - 1) + 2.0, 1.35
     figure = plt.figure(figsize=(width, height * count), layout="none")
     groups = [[k] for k in range(count)]
-    for row, step in enumerate([*steps, None]):
+    for row in range(count):
         ax = figure.add_axes((0, 1 - (row + 1) / count, 1, 1 / count))
         names = ["$M_{" + "".join(str(k + 1) for k in group) + "}$" for group in groups]
         plotting.draw_series(names, [f"$B_{{{group[-1] + 1}}}$" for group in groups[:-1]], ax=ax)
         ax.set(xlim=(-1.0, width - 1.0), ylim=(0.5 - height, 0.5))
-        if step is None:
+        if len(groups) == 1:
             ax.set_position((0, 1 / count - 1 / (height * count), 1, 1 / (height * count)))
             ax.set_ylim(-0.5, 0.5)
         else:
-            gap = [group[-1] for group in groups].index(step.split)
-            groups[gap : gap + 2] = [groups[gap] + groups[gap + 1]]
-            _mark_merge(ax, PITCH * gap, (0.44 if len(groups) > 1 else 0.34) - height)
+            groups[-2:] = [groups[-2] + groups[-1]]
+            _mark_merge(ax, PITCH * (len(groups) - 1), (0.44 if len(groups) > 1 else 0.34) - height)
     return figure
 
 
@@ -67,15 +64,16 @@ def plot_pooling(data: pd.DataFrame, meeting_point: float) -> Axes:
         ylabel="production rate",
     )
     right = ax.twinx()
-    label = "difference (right axis)"
+    label = "error (right axis)"
     right.plot(data["mu_11"], data["error %"], color=COLOURS[2], ls=":", label=label)
-    right.set_ylabel("one mode above two, %")
+    right.set_ylabel("error of one mode, % (eq. 39)")
     right.spines.right.set_visible(True)
     right.grid(False)
     ax.axvline(meeting_point, color=MUTED, lw=0.8, ls="-")
     ax.text(
         1.04 * meeting_point, 0.25, r"$\mu_{11} = \mu_{21}$", transform=ax.get_xaxis_transform()
     )
+    ax.yaxis.set_major_formatter(ScalarFormatter(useOffset=False))
     ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     ax.xaxis.set_major_formatter("{x:g}")
     ax.xaxis.set_minor_formatter(NullFormatter())

@@ -1,5 +1,6 @@
-"""Tables 5, 6, A and B, and the readings of the method that the paper's text allows."""
+"""Tables 5, 6, A and B, and the dipoles of Figure 16."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,27 +8,15 @@ import numpy as np
 import pandas as pd
 
 from lineslib import FluidLine, Machine, Performance
-from lineslib.fluid import Reading, merges
+from lineslib._util import Floats
 from lineslib.papers.belmansour_nourelfath import printed
-from lineslib.papers.belmansour_nourelfath._inputs import EXAMPLES
-
-READINGS = {
-    "right to left, seen from downstream": Reading(),
-    "right to left, seen from upstream": Reading(view="upstream"),
-    "left to right, seen from downstream": Reading(order="left to right"),
-    "left to right, seen from upstream": Reading(order="left to right", view="upstream"),
-    "in pairs from the left": Reading(order="pairwise"),
-    "smallest buffer first": Reading(order="smallest buffer"),
-    "first row, with eq. 10 as printed": Reading(printed_eq_10=True),
-    "first row, with a simple estimate of I": Reading(supplement="simple"),
-    "first row, with our derived I": Reading(supplement="derived"),
-}
+from lineslib.papers.belmansour_nourelfath._inputs import machines_of
 
 
 def line_table(line: FluidLine) -> pd.DataFrame:
     """A line's inputs, with a row for each machine and the buffer after it."""
     rows = []
-    for machine in _machines(line):
+    for machine in machines_of(line):
         row = {"U": machine.rate}
         for mode, (failure, repair) in enumerate(machine.modes, start=1):
             row |= {f"λ{mode}": failure, f"μ{mode}": repair}
@@ -36,43 +25,13 @@ def line_table(line: FluidLine) -> pd.DataFrame:
     return table.assign(N=[*line.buffers, np.nan])
 
 
-def one_mode_table(example: int) -> pd.DataFrame:
-    """A Table B, computed from its Table A, beside the printed one."""
-    table = line_table(EXAMPLES[example].with_one_mode()).rename(columns={"λ1": "λ", "μ1": "μ"})
+def one_mode_table(line: FluidLine, example: int | None = None) -> pd.DataFrame:
+    """A Table B, computed from its Table A, beside the printed one of that `example`, if any."""
+    table = line_table(line.with_one_mode()).rename(columns={"λ1": "λ", "μ1": "μ"})
+    if example is None:
+        return table
     table[["printed λ", "printed μ"]] = printed.ONE_MODE[example]
     return table[["U", "λ", "printed λ", "μ", "printed μ", "N"]]
-
-
-def equivalent_machine(dipole: FluidLine, *, printed_eq_10: bool = False) -> Machine:
-    """The machine that the library's aggregation puts in a dipole's place."""
-    return _aggregate(dipole, Reading(printed_eq_10=printed_eq_10))
-
-
-def aggregated(reading: Reading) -> pd.DataFrame:
-    """The six examples' rates under one reading, from Tables A and from Tables B."""
-    rows = [
-        [_aggregate(version, reading).isolated_rate for version in (line, line.with_one_mode())]
-        for line in EXAMPLES.values()
-    ]
-    return pd.DataFrame(rows, printed.TABLE_5.index, ["two modes", "one mode"])
-
-
-def readings_compared() -> pd.DataFrame:
-    """Each reading's largest gap to the printed columns, in percent, as labelled and exchanged."""
-    pairings = {
-        "two modes to proposed": ("two modes", "printed proposed"),
-        "one mode to existing": ("one mode", "printed existing"),
-        "two modes to existing": ("two modes", "printed existing"),
-        "one mode to proposed": ("one mode", "printed proposed"),
-    }
-    rows = {}
-    for name, reading in READINGS.items():
-        rates = aggregated(reading)
-        rows[name] = {
-            pairing: percent(rates[ours], printed.TABLE_5[theirs]).abs().max()
-            for pairing, (ours, theirs) in pairings.items()
-        }
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("reading")
 
 
 def simulated(runs: Mapping[int, Performance], name: str) -> pd.DataFrame:
@@ -82,8 +41,8 @@ def simulated(runs: Mapping[int, Performance], name: str) -> pd.DataFrame:
     return pd.DataFrame(rows, pd.Index(runs, name="example"), [name, f"{name} ±"])
 
 
-def table_5(ours: pd.DataFrame) -> pd.DataFrame:
-    """Printed and recomputed side by side. Our errors, eqs 33 to 35, are against the long run."""
+def table_5(ours: pd.DataFrame, *, with_printed: bool) -> pd.DataFrame:
+    """Our rates, and their errors by eqs 33 to 35 against the long run."""
     errors = {
         "Error1 %": percent(ours["two modes"], ours["long run"]),
         "Error2 %": percent(ours["one mode"], ours["long run"]),
@@ -94,7 +53,21 @@ def table_5(ours: pd.DataFrame) -> pd.DataFrame:
         *("printed proposed", "two modes", "printed existing", "one mode"),
         *(name for error in errors for name in (f"printed {error}", error)),
     ]
-    return ours.assign(**errors).join(printed.TABLE_5)[columns]
+    shown = [name for name in columns if with_printed or not name.startswith("printed")]
+    return ours.assign(**errors).join(printed.TABLE_5)[shown]
+
+
+def printed_errors() -> pd.DataFrame:
+    """Table 5's two columns of errors, each beside the error of the printed rate that it equals."""
+    table = printed.TABLE_5
+    return pd.DataFrame(
+        {
+            "printed Error1 %": table["printed Error1 %"],
+            "error of existing %": percent(table["printed existing"], table["printed simulation"]),
+            "printed Error2 %": table["printed Error2 %"],
+            "error of proposed %": percent(table["printed proposed"], table["printed simulation"]),
+        }
+    )
 
 
 def percent(value: Any, reference: Any) -> Any:
@@ -104,7 +77,7 @@ def percent(value: Any, reference: Any) -> Any:
 
 def with_first_repair_rate(dipole: FluidLine, repair: float) -> FluidLine:
     """Set μ_11, and choose μ_21 so that the first machine's availability stays as it is."""
-    first, second = _machines(dipole)
+    first, second = machines_of(dipole)
     (failure_1, _), (failure_2, _) = first.modes
     down = 1 / first.availability - 1
     if repair * down <= failure_1:
@@ -116,8 +89,20 @@ def with_first_repair_rate(dipole: FluidLine, repair: float) -> FluidLine:
     return dipole.replace(machines=[Machine(first.rate, first.failure_rate, repairs), second])
 
 
+def first_repair_rates(dipole: FluidLine) -> Floats:
+    """The values of μ_11 for Figure 16, from near the least that can keep the availability."""
+    first = machines_of(dipole)[0]
+    (failure_1, _), (failure_2, _) = first.modes
+    down = 1 / first.availability - 1
+    least, equal = failure_1 / down, (failure_1 + failure_2) / down
+    decimals = 1 - math.floor(math.log10(least))  # for two significant digits
+    start = min(math.ceil(1.1 * least * 10**decimals) / 10**decimals, (least + equal) / 2)
+    rates = np.geomspace(start, float(f"{5 * equal:.1g}"), 121).round(decimals + 2)
+    return np.maximum(rates, start)
+
+
 def random_dipoles(count: int, seed: int) -> list[FluidLine]:
-    """Dipoles of speed 1 and two modes a machine, with rates and capacities over wide ranges."""
+    """Dipoles of speed 1 and two modes per machine, with rates and capacities over wide ranges."""
     generator = np.random.default_rng(seed)
 
     def machine() -> Machine:
@@ -127,11 +112,3 @@ def random_dipoles(count: int, seed: int) -> list[FluidLine]:
     return [
         FluidLine([machine(), machine()], [10 ** generator.uniform(0, 2)]) for _ in range(count)
     ]
-
-
-def _aggregate(line: FluidLine, reading: Reading) -> Machine:
-    return merges(_machines(line), line.buffers, reading)[-1].equivalent
-
-
-def _machines(line: FluidLine) -> list[Machine]:
-    return line._plain_machines("aggregation")

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from lineslib.papers.belmansour_nourelfath._chain import dipole, rate, unknowns
+from lineslib.papers.belmansour_nourelfath._chain import density, probability, rate
 from lineslib.symbolic import State
 
 TABLE_5 = pd.DataFrame(
@@ -73,6 +73,13 @@ REACHABLE = {
     4: [True, True, False, False],
 }
 
+# Table 1: the subscripts of the first machine's two down states, then of the second machine's.
+TABLE_1_SUBSCRIPTS = ("11", "12", "21", "22")
+
+# Section 5: its bound on the proposed method's error, and its range of gains in accuracy, in %.
+ERROR_BOUND = 4.5
+GAINS = (1.94, 3.98)
+
 # Figure 16: the repair rate at which its two curves meet.
 MEETING_POINT = 0.2005
 
@@ -81,13 +88,12 @@ _MODES = (1, 2)
 
 def balances() -> dict[State, tuple[int, Any]]:
     """Equations 1 to 8 for two modes: each state's equation number, and inflow less outflow."""
-    terms = unknowns(dipole())
 
     def f(i: int, j: int) -> Any:
-        return terms.density(State("interior", i, j))
+        return density(("interior", i, j))
 
     def p(place: str, i: int, j: int) -> Any:
-        return terms.mass(State(place, i, j))
+        return probability((place, i, j))
 
     l1, l2, m1, m2 = (
         {i: rate(letter, i, k) for i in _MODES} for letter in ("lambda", "mu") for k in (1, 2)
@@ -125,7 +131,7 @@ def equivalent_rates(mode: int) -> tuple[Any, Any]:
     """Equations 10 and 11 (mode 1), or 12 and 13 (mode 2)."""
 
     def p(place: str, i: int, j: int) -> Any:
-        return unknowns(dipole()).mass(State(place, i, j))
+        return probability((place, i, j))
 
     second_works = p("full", 0, 0) + sum(p("interior", i, 0) for i in (0, *_MODES))
     second_down = p("full", 0, mode) + sum(p("interior", i, mode) for i in (0, *_MODES))
