@@ -7,12 +7,7 @@ from lineslib.papers.perlman._algorithms import (
     policy_iteration,
     rate_under,
 )
-from lineslib.papers.perlman._derivations import (
-    balance_table,
-    entry_table,
-    index_table,
-    matrix_and_parts,
-)
+from lineslib.papers.perlman._claims import claims
 from lineslib.papers.perlman._figures import (
     draw_listing,
     draw_loop,
@@ -20,36 +15,34 @@ from lineslib.papers.perlman._figures import (
     plot_sections,
     plot_surface,
 )
+from lineslib.papers.perlman._parameters import PUBLISHED, check_parameters
 from lineslib.papers.perlman._studies import (
-    ceilings,
-    closed_loop_law,
-    flatness,
-    has_one_peak,
+    closed_loop_distribution,
+    efficiencies,
+    precise_curve,
     random_lines,
-    threshold_curves,
-    unhindered_efficiencies,
 )
+from lineslib.papers.perlman._tables import balance_table, entry_table, index_table
 
 __all__ = [
+    "PUBLISHED",
     "algorithm_1",
     "algorithm_2",
     "balance_table",
-    "ceilings",
-    "closed_loop_law",
+    "check_parameters",
+    "claims",
+    "closed_loop_distribution",
     "draw_listing",
     "draw_loop",
+    "efficiencies",
     "entry_table",
-    "flatness",
-    "has_one_peak",
     "index_table",
-    "matrix_and_parts",
     "plot_gap",
     "plot_sections",
     "plot_surface",
     "policy_iteration",
+    "precise_curve",
     "printed",
     "random_lines",
     "rate_under",
-    "threshold_curves",
-    "unhindered_efficiencies",
 ]

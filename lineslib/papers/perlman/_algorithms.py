@@ -1,4 +1,8 @@
-"""The paper's Algorithms 1 and 2, with dense matrices, and a search over all priority rules."""
+"""The paper's algorithms as its Tables 2 and 3 give them, and a search over all priority rules.
+
+The notebook builds its matrix from the transition rule. This one is built from the paper's tables,
+so that each checks the other.
+"""
 
 from collections.abc import Callable
 from functools import cache, partial
@@ -51,8 +55,8 @@ def rate_under(line: ExponentialLine, first: Priorities) -> float:
     matrix[-1] = 1  # T is singular, so one equation gives way to the normalisation.
     total = np.zeros(len(matrix))
     total[-1] = 1
-    law = np.linalg.solve(matrix, total).reshape(-1, 2, 2)
-    return line.machines[0].rate * float(law[:-1, 1].sum())
+    distribution = np.linalg.solve(matrix, total).reshape(-1, 2, 2)
+    return line.machines[0].rate * float(distribution[:-1, 1].sum())
 
 
 def algorithm_2(line: ExponentialLine, threshold: int) -> float:
@@ -60,12 +64,9 @@ def algorithm_2(line: ExponentialLine, threshold: int) -> float:
     return rate_under(line, np.arange(line.buffers[0] + 1) < threshold)
 
 
-def algorithm_1(line: ExponentialLine, rate: Callable[[int], float] | None = None) -> int:
-    """The best threshold by bisection, if P(L) has one peak and rounding does not hide it.
-
-    `rate` gives P(L), by default from Algorithm 2.
-    """
-    rate = cache(rate or partial(algorithm_2, line))
+def algorithm_1(line: ExponentialLine) -> int:
+    """The best threshold by bisection, if P(L) has one peak and rounding does not hide it."""
+    rate = cache(partial(algorithm_2, line))
     low, high = 1, line.buffers[0]
     while low < high:
         middle = (low + high) // 2

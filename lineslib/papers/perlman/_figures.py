@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyArrowPatch, FancyBboxPatch, Rectangle
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
+from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from lineslib.plotting import COLOURS, INK, MUTED, PALE_BLUE, PALE_ORANGE, canvas, plot_curves
 
@@ -55,21 +56,55 @@ def draw_listing(title: str, steps: Sequence[str]) -> Axes:
 
 
 def plot_surface(curves: pd.DataFrame, label: str) -> Figure:
-    """P over the threshold and the difference, with a star on the maximum of each section."""
+    """P over the threshold and the difference, above a floor that maps the best threshold."""
     grid, best = curves.pivot(index="difference", columns="L", values="P"), curves[curves.best]
-    figure = plt.figure(figsize=(7.5, 5.6), layout="none")
-    ax: Any = figure.add_axes((0, 0.03, 0.92, 1), projection="3d", computed_zorder=False)
-    mesh = np.meshgrid(grid.columns, grid.index)
-    ax.plot_surface(*mesh, grid.to_numpy(), cmap="cividis", edgecolor="#00000040", linewidth=0.3)
-    ax.plot(best.L, best.difference, best.P, markersize=10, zorder=5, label="best $L$", **_STAR)
-    ax.set(xlabel="threshold $L$", ylabel=label, zlabel="production rate $P$")
-    ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
-    ax.yaxis.set_major_locator(MaxNLocator(6, integer=True))
-    ax.xaxis.labelpad = ax.yaxis.labelpad = 10
-    ax.view_init(elev=30, azim=-7)  # along the ridge or the valley, so that it hides no star
-    ax.set_box_aspect((1, 1.4, 0.7), zoom=1.0)
-    ax.legend(loc="upper right", bbox_to_anchor=(0.98, 0.92))
+    low, high = curves.P.min(), curves.P.max()
+    floor = low - 1.15 * (high - low)  # far enough down for the surface to hide none of it
+    figure = plt.figure(figsize=(7.2, 6.0), layout="none")
+    ax: Any = figure.add_axes((0, 0, 1, 1), projection="3d", computed_zorder=False)
+
+    _draw_priorities(ax, best, grid.columns.max(), floor)
+    thresholds, differences = np.meshgrid(grid.columns, grid.index)
+    mesh = {"edgecolor": "#00000030", "linewidth": 0.3, "zorder": 3}
+    ax.plot_surface(differences, thresholds, grid.to_numpy(), cmap="viridis", **mesh)
+    ax.plot(best.difference, best.L, best.P, markersize=9, mew=0.7, zorder=4, **_STAR)
+
+    ax.set(xlim=grid.index[[0, -1]], ylim=grid.columns[[0, -1]], zlim=(floor, high))
+    ax.set_yticks(np.unique(np.linspace(1, len(grid.columns), 5).round()))
+    ax.set_zticks(
+        [z for z in MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high) if low <= z <= high]
+    )
+    ax.xaxis.set_major_locator(MaxNLocator(6, symmetric=True, steps=[1, 2, 2.5, 3, 5, 10]))
+    ax.set_xlabel(label, fontsize=12, labelpad=10)
+    ax.set_ylabel("threshold $L$", fontsize=12, labelpad=4)
+    ax.set_zlabel("production rate $P$", fontsize=12, labelpad=10)
+    ax.tick_params(labelsize=11)
+    ax.tick_params("y", pad=-2)
+    plt.setp(ax.get_yticklabels(), ha="left", va="center")
+    for axis in (ax.xaxis, ax.yaxis, ax.zaxis):
+        axis.set_pane_color("white")
+    ax.set_proj_type("ortho")
+    ax.view_init(elev=27, azim=-76)
+    ax.set_box_aspect((1.5, 1, 1.1), zoom=0.93)  # A larger one would cut off the lowest label.
+    ax.legend(loc="upper center", bbox_to_anchor=(0.53, 0.93), fontsize=12, handlelength=1)
     return figure
+
+
+def _draw_priorities(ax: Any, best: pd.DataFrame, capacity: int, floor: float) -> None:
+    """The best thresholds on the floor. They part the levels by the machine that goes first."""
+    path = [(difference, level, floor) for difference, level in best[["difference", "L"]].values]
+    left, right = path[0][0], path[-1][0]
+    for number, edge, colour in ((1, 1, COLOURS[0]), (2, capacity, COLOURS[4])):
+        region = [*path, (right, edge, floor), (left, edge, floor)]
+        ax.add_collection3d(Poly3DCollection([region], facecolor=colour, alpha=0.2, zorder=1))
+        # The label stands in the wider half of its region.
+        sides = path[len(path) // 5], path[-1 - len(path) // 5]
+        x, level, _ = max(sides, key=lambda point: abs(point[1] - edge))
+        words = f"repair $M_{number}$ first"
+        ax.text(x, (level + edge) / 2, floor, words, ha="center", va="center", size=12, color=INK)
+    ax.plot(*zip(*path, strict=True), color=INK, linewidth=1, linestyle="-", zorder=2)
+    legend = "best threshold: the buffer level from which $M_2$ goes first"
+    ax.plot(*zip(*path, strict=True), ms=9, mew=0.7, zorder=2, label=legend, **_STAR)
 
 
 def plot_sections(curves: pd.DataFrame, symbol: str) -> Axes:
@@ -80,7 +115,7 @@ def plot_sections(curves: pd.DataFrame, symbol: str) -> Axes:
     for curve in ax.lines:
         curve.set_marker("")
     best = curves[curves.best]
-    ax.plot(best.L, best.P, markersize=13, label="best $L$", **_STAR)
+    ax.plot(best.L, best.P, markersize=13, label="best threshold", **_STAR)
     ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), reverse=best.P.iloc[-1] > best.P.iloc[0])
     return ax
 
@@ -88,9 +123,9 @@ def plot_sections(curves: pd.DataFrame, symbol: str) -> Axes:
 def plot_gap(data: pd.DataFrame, xlabel: str) -> Figure:
     """The rates with one technician and with two, and below them the gap."""
     figure, (top, bottom) = plt.subplots(2, sharex=True, figsize=(7, 5))
-    names = {"two": "two technicians", "one": "one, at the best threshold"}
+    names = {"two": "two technicians", "one": "one technician, best threshold"}
     plot_curves(data, "increase", names, ax=top, xlabel="", ylabel="production rate $P$")
-    plot_curves(data, "increase", "gap", ax=bottom, xlabel=xlabel, ylabel="gain from the second")
+    plot_curves(data, "increase", "gap", ax=bottom, xlabel=xlabel, ylabel="gain in $P$")
     bottom.lines[0].set_color(COLOURS[2])
     bottom.set_ylim(bottom=0)
     return figure

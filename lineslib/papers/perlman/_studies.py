@@ -1,55 +1,31 @@
-"""Curves and checks that the notebook repeats over many lines."""
+"""Random lines, and the quantities by which the paper's propositions are checked on them."""
 
 import itertools
-from collections.abc import Callable, Iterable
 from decimal import Decimal
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from lineslib import ExponentialLine, Machine, design, markov
+from lineslib import ExponentialLine, Machine, markov
 from lineslib._util import Floats
 from lineslib.exponential import carrying, model_of, precise_rates
-from lineslib.papers.perlman._algorithms import algorithm_1, rates_of
 
 _DIGITS = 200
 
 
-def threshold_curves(
-    line_at: Callable[[float], ExponentialLine], differences: Iterable[float]
-) -> pd.DataFrame:
-    """P(L) for the line at each difference, with the best threshold marked."""
-    rows = []
-    for difference in differences:
-        best = design.best_threshold(line_at(difference))
-        for level, rate in enumerate(best.production_rates, start=1):
-            rows.append((float(difference), level, rate, level == best.threshold))
-    return pd.DataFrame(rows, columns=["difference", "L", "P", "best"])
-
-
-def ceilings(line: ExponentialLine) -> dict[str, float]:
-    """The rates that the first machine, the second and the technician cannot exceed."""
-    r1, r2, p1, p2, mu1, mu2 = rates_of(line)
-    total = p1 + p2 + r1 + r2
-    first, second = (machine.isolated_rate for machine in line.machines)
-    shared = 1 / ((p1 / r1 + r2 / total) / mu1 + (p2 / r2 + r1 / total) / mu2)
-    return {"first machine": first, "second machine": second, "technician": shared}
-
-
-def unhindered_efficiencies(line: ExponentialLine) -> pd.DataFrame:
-    """For each threshold, E of eqs 1-2, and e of eq. 4, which leaves out the time spent held."""
+def efficiencies(line: ExponentialLine) -> pd.DataFrame:
+    """By threshold: E of eqs 1-2, and e of eq. 4, which leaves out blocking and starvation."""
     rows = []
     for threshold in range(1, line.buffers[0] + 1):
         result = line.replace(technicians=1, threshold=threshold).solve()
-        held = result.blocking + result.starvation
-        rows.append((threshold, *result.efficiency, *(result.efficiency / (1 - held))))
+        idle = result.blocking + result.starvation
+        rows.append((threshold, *result.efficiency, *(result.efficiency / (1 - idle))))
     return pd.DataFrame(rows, columns=["L", "E1", "E2", "e1", "e2"]).set_index("L")
 
 
-def closed_loop_law(line: ExponentialLine, threshold: int) -> Floats:
-    """The law of the network in Figure 2, built from its own description, in the order of n2."""
+def closed_loop_distribution(line: ExponentialLine, threshold: int) -> Floats:
+    """The stationary distribution of Figure 2's network, built from its own description."""
     (size,), machines = line.buffers, line.machines
     states = [((size - n2, n2), up) for n2 in range(size + 1) for up in np.ndindex(2, 2)]
     rates = np.zeros((len(states), len(states)))
@@ -76,27 +52,7 @@ def random_lines(count: int, seed: int) -> list[ExponentialLine]:
     return lines
 
 
-def _precise_curve(line: ExponentialLine) -> list[Decimal]:
+def precise_curve(line: ExponentialLine) -> list[Decimal]:
+    """P(L) for L = 1..N, to 200 digits."""
     with carrying(_DIGITS):
         return precise_rates(model_of(line), list(range(1, line.buffers[0] + 1)))
-
-
-def has_one_peak(line: ExponentialLine) -> bool:
-    """Whether P(L), computed to 200 digits, never rises again once it has fallen."""
-    rises = [after > before for before, after in itertools.pairwise(_precise_curve(line))]
-    return rises == sorted(rises, reverse=True)
-
-
-def flatness(line: ExponentialLine) -> dict[str, Any]:
-    """How flat P(L) is in 200 digits, and what bisection makes of it when rounded to doubles."""
-    rates = _precise_curve(line)
-    with carrying(_DIGITS):
-        gaps = [1 - rate / max(rates) for rate in rates]
-    tied = [level for level, gap in enumerate(gaps, start=1) if gap < 10.0 ** (10 - _DIGITS)]
-    return {
-        "best in 200 digits": " and ".join(map(str, tied)),
-        "lead over the next": f"{float(sorted(gaps)[len(tied)]):.0e}",
-        "within 1e-15": sum(gap < 1e-15 for gap in gaps),
-        "Algorithm 1": algorithm_1(line, lambda level: float(rates[level - 1])),
-        "best_threshold": design.best_threshold(line).threshold,
-    }

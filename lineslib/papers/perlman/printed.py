@@ -9,7 +9,7 @@ n, N = sympy.symbols("n N")
 mu1, mu2, p1, p2, r1, r2 = sympy.symbols("mu1 mu2 p1 p2 r1 r2", positive=True)
 
 # The rate out of each state, and the flow into it.
-TABLE_1A = {
+_BELOW = {
     (0, 0, 0): (r1, P(0, 1, 0) * p1),
     (0, 0, 1): (r1, P(1, 0, 1) * mu2 + P(0, 1, 1) * p1),
     (0, 1, 0): (mu1 + p1 + r2, P(0, 0, 0) * r1),
@@ -26,8 +26,8 @@ TABLE_1A = {
     (N, 1, 0): (r2, P(N - 1, 1, 0) * mu1 + P(N, 1, 1) * p2),
     (N, 1, 1): (mu2 + p2, P(N - 1, 1, 1) * mu1 + P(N, 0, 1) * r1 + P(N, 1, 0) * r2),
 }
-# Its four other rows are printed as in Table 1a.
-TABLE_1B = TABLE_1A | {
+# The four other rows of Table 1b are printed as in Table 1a.
+_ABOVE = _BELOW | {
     (0, 0, 0): (r2, P(0, 1, 0) * p1),
     (0, 0, 1): (r1, P(1, 0, 1) * mu2 + P(0, 1, 1) * p1 + P(0, 0, 0) * r2),
     (0, 1, 0): (mu1 + p1 + r2, 0),
@@ -37,6 +37,7 @@ TABLE_1B = TABLE_1A | {
     (N, 0, 0): (r2, P(N, 0, 1) * p2),
     (N, 0, 1): (mu2 + r1 + p2, P(N, 0, 0) * r2),
 }
+TABLE_1 = {"n < L": _BELOW, "n ≥ L": _ABOVE}
 
 # By matrix and side of the threshold: the condition on column j, in words and as a test, and the
 # row of its -1, counted from j.
@@ -61,16 +62,21 @@ TABLE_3: dict[str, tuple[str, Callable[[int], int | None]]] = {
 # The figures that Table 4 names for each case.
 TABLE_4 = {1: "4 and 5", 2: "6 and 7", 3: "8 and 9"}
 
-# By case and by which machine has the larger rate: where the best threshold lies between 1, the
-# middle and N, and its limit as that rate grows.
+# By case and by which machine has the larger rate: where the best threshold lies, and its limit as
+# that rate grows.
 TABLE_5 = {
-    (1, "first"): ("lower half", "1"),
-    (1, "neither"): ("middle", None),
-    (1, "second"): ("upper half", "N"),
-    (2, "first"): ("upper half", "N"),
-    (2, "neither"): ("middle", None),
-    (2, "second"): ("lower half", "1"),
-    (3, "first"): ("lower half", "1"),
-    (3, "neither"): ("middle", None),
-    (3, "second"): ("upper half", "N"),
+    (1, "first"): ("1 < L < (N + 1)/2", "1"),
+    (1, "neither"): ("L = (N + 1)/2", None),
+    (1, "second"): ("(N + 1)/2 < L < N", "N"),
+    (2, "first"): ("(N + 1)/2 < L < N", "N"),
+    (2, "neither"): ("L = (N + 1)/2", None),
+    (2, "second"): ("1 < L < (N + 1)/2", "1"),
+    (3, "first"): ("1 < L < (N + 1)/2", "1"),
+    (3, "neither"): ("L = (N + 1)/2", None),
+    (3, "second"): ("(N + 1)/2 < L < N", "N"),
 }
+
+# From the text of sections 6.4 and 7.
+THRESHOLD_AT_5 = 3
+PLATEAU_OF_LINE_6 = 8
+PEAK_OF_FIGURE_15 = 200  # per cent
