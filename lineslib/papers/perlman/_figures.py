@@ -70,7 +70,7 @@ def plot_surface(curves: pd.DataFrame, label: str) -> Figure:
     ax.plot(best.difference, best.L, best.P, markersize=9, mew=0.7, zorder=4, **_STAR)
 
     ax.set(xlim=grid.index[[0, -1]], ylim=grid.columns[[0, -1]], zlim=(floor, high))
-    ax.set_yticks(np.unique(np.linspace(1, len(grid.columns), 5).round()))
+    ax.set_yticks(grid.columns[:: (len(grid.columns) + 2) // 4])
     ax.set_zticks(
         [z for z in MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high) if low <= z <= high]
     )
