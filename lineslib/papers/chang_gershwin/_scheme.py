@@ -27,24 +27,24 @@ def final_classes(line: ExponentialLine, *, from_start: bool = False) -> list[In
     return markov.closed_classes(sparse.csr_array(linear_system(line)[0][:-1].T), start)
 
 
-def pseudo_inverse_law(line: ExponentialLine, *, from_start: bool = False) -> Floats:
+def pseudo_inverse_distribution(line: ExponentialLine, *, from_start: bool = False) -> Floats:
     """P[n, alpha1, alpha2] by eqs 89 and 92; `from_start` keeps only the states it ends among."""
     matrix, target = linear_system(line)
-    law = np.zeros(matrix.shape[1])
+    distribution = np.zeros(matrix.shape[1])
     kept = final_classes(line, from_start=True)[0] if from_start else slice(None)
-    law[kept] = np.linalg.pinv(matrix[:, kept]) @ target
-    return law.reshape(-1, 2, 2)
+    distribution[kept] = np.linalg.pinv(matrix[:, kept]) @ target
+    return distribution.reshape(-1, 2, 2)
 
 
-def measures_of_law(line: ExponentialLine, law: Floats) -> dict[str, float]:
+def measures_of_distribution(line: ExponentialLine, distribution: Floats) -> dict[str, float]:
     """Eqs 20-27."""
     first, second = line.machines
     room = line.buffers[0] - first.batch + 1
     return {
-        "P": first.rate * first.batch * law[:room, 1].sum(),
-        "E1": law[:room, 1].sum(),
-        "E2": law[second.batch :, :, 1].sum(),
-        "PB": law[room:, 1].sum(),
-        "PS": law[: second.batch, :, 1].sum(),
-        "level": float(np.arange(len(law)) @ law.sum(axis=(1, 2))),
+        "P": first.rate * first.batch * distribution[:room, 1].sum(),
+        "E1": distribution[:room, 1].sum(),
+        "E2": distribution[second.batch :, :, 1].sum(),
+        "PB": distribution[room:, 1].sum(),
+        "PS": distribution[: second.batch, :, 1].sum(),
+        "level": float(np.arange(len(distribution)) @ distribution.sum(axis=(1, 2))),
     }

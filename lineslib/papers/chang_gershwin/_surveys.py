@@ -1,4 +1,4 @@
-"""Tables of many lines: every long run of one line, every small line, and random ones."""
+"""Tables of many lines: every steady state of one line, every small line, and random ones."""
 
 import itertools
 import math
@@ -31,8 +31,8 @@ def measures(line: ExponentialLine) -> dict[str, float]:
     }
 
 
-def every_long_run(line: ExponentialLine) -> pd.DataFrame:
-    """A row for each different long run that some initial level leads to, with the lowest such."""
+def every_steady_state(line: ExponentialLine) -> pd.DataFrame:
+    """A row for each steady state, with the lowest initial level that leads to it."""
     (size,), (first, second) = line.buffers, (machine.batch for machine in line.machines)
     starts = range(math.gcd(first, second) if first + second <= size + 1 else size + 1)
     rows = [{"start": start} | measures(line.replace(initial_level=start)) for start in starts]
