@@ -10,23 +10,40 @@ VALUES = {p: 0.65, p1: 0.8, p2: 0.9, p3: 0.7}
 
 
 @pytest.mark.parametrize(
-    ("chances", "buffers"),
+    ("up", "buffers"),
     [
         ([p1, p2], [6]),
         ([p, p, p], [2, 2]),
         ([p1, p2, p1], [2, 2]),
         ([p1, p2, p3], [2, 2]),
         ([1, p, 0.25], [2, 3]),
+        ([sympy.sqrt(2) / 2, 0.9], [3]),
+        ([sympy.sqrt(2) / 2, p, 1 - p], [1, 2]),
+        ([sympy.sqrt(2) * p, p1 * p2 * p3], [2]),
+        ([p1 / (p1 + p2), 1, sympy.exp(-p)], [2, 1]),
+        ([p / (p + 1), p / (p + 2), p / (p + 3)], [1, 4]),
+        ([p1 / (p1 + p2) + p2 / (p1 + p2), p], [2]),
     ],
 )
-def test_eigenvectors_agree_with_the_solver_and_with_brute_force(chances, buffers):
-    weights = np.array(symbolic.stationary_vector(chances, buffers).subs(VALUES), float).ravel()
-    numbers = [VALUES.get(chance, chance) for chance in chances]
-    for law in (
+def test_eigenvectors_agree_with_the_solver_and_with_brute_force(up, buffers):
+    weights = np.array(symbolic.stationary_vector(up, buffers).subs(VALUES), float).ravel()
+    numbers = [min(float(sympy.sympify(value).subs(VALUES)), 1) for value in up]
+    for distribution in (
         BernoulliLine(numbers, buffers).solve().distribution,
         brute_force.solve(numbers, buffers)[0],
     ):
-        np.testing.assert_allclose(weights / weights.sum(), law, atol=1e-11)
+        np.testing.assert_allclose(weights / weights.sum(), distribution, atol=1e-11)
+
+
+def test_quotients_give_the_factored_closed_form_at_the_largest_capacity():
+    a, b, c, d = sympy.symbols("a:d")
+    vector = symbolic.stationary_vector([a / (a + b), c / (c + d)], [20])
+    assert list(vector) == [1, *((c + d) / d * (a * d / (b * c)) ** n for n in range(1, 21))]
+
+
+def test_an_irrational_probability_stays_exact_in_the_matrix():
+    root = sympy.sqrt(2) / 2
+    assert list(symbolic.transition_matrix([root, 0.9], [1])[:, 0]) == [1 - root, root]
 
 
 def test_columns_of_the_matrix_sum_to_one():
@@ -43,13 +60,15 @@ def test_a_line_satisfies_its_balance_equations():
 
 
 @pytest.mark.parametrize(
-    ("chances", "buffers", "message"),
+    ("up", "buffers", "message"),
     [
         ([p1, p2, p3], [3, 3], "more than 9 states"),
+        ([sympy.sqrt(2) / 2, 0.9, 0.8], [5, 5], "more than 25 states"),
+        ([sympy.sqrt(2), p], [1], r"p\[0\].*at most 1"),
         ([1, 1], [3], "start"),
         ([p, 2], [1], r"p\[1\]"),
     ],
 )
-def test_hopeless_requests_are_refused(chances, buffers, message):
+def test_hopeless_requests_are_refused(up, buffers, message):
     with pytest.raises(ValueError, match=message):
-        symbolic.stationary_vector(chances, buffers)
+        symbolic.stationary_vector(up, buffers)
