@@ -1,23 +1,63 @@
+import pandas as pd
 import pytest
 import sympy
 
-from lineslib import BernoulliLine
+from lineslib import BernoulliLine, Chain, symbolic
+from lineslib.bernoulli import rules
 from lineslib.papers import hadzic_tomic as paper
+from tests.papers.changed_run import run_changed
 
-p1, p2, p3 = sympy.symbols("p1:4")
-
-
-@pytest.mark.parametrize(("first", "proved"), [(1 - p2, 5), (1 - p1, 3)])
-def test_substitution_proves_the_right_vector_and_no_other(first, proved):
-    alpha = sympy.Symbol("alpha", positive=True)
-    balances = paper.balances_for_any_capacity(lambda n: first if n == 0 else alpha**n, [p1, p2])
-    ratios = [(b.rhs / b.lhs).expand().subs(alpha, paper.printed.EQ_8).cancel() for b in balances]
-    assert ratios.count(1) == proved
+p, p1, p2, p3 = sympy.symbols("p p1:4")
 
 
-def test_without_slips_the_papers_formulas_are_the_solvers_measures():
+def chain_of(up, buffers):
+    return Chain(lambda state: rules.transitions(state, up, buffers), (0,) * len(buffers))
+
+
+@pytest.fixture(scope="module")
+def results():
+    alpha = p1 * (1 - p2) / (p2 * (1 - p1))
+    return {
+        "matrix": symbolic.transition_matrix([p1, p2], [2]),
+        "ratios": [alpha / (1 - p2), alpha],
+        "entries": paper.general_entries(chain_of([p1, p2, p3], [2, 2])),
+        "equal": symbolic.stationary_vector([p, p, p], [2, 2]),
+        "symmetric": symbolic.stationary_vector([p1, p2, p1], [2, 2]),
+        "compared": paper.compare_methods(paper.printed.LINES, range(1, 6)),
+        "shortfall": pd.DataFrame({"L1": [0.04, 0.002]}, index=[5, 100]),
+        "arrows": pd.DataFrame({"p": [(0.8, 0.85, 0.8)], "N": [3], "differ": [True]}),
+    }
+
+
+def test_verdicts_follow_the_results_that_they_are_given(results):
+    wrong = {
+        "ratios": results["ratios"][::-1],
+        "entries": paper.general_entries(chain_of([p3, p2, p1], [2, 2])),
+        "equal": results["equal"].subs(p, 1 - p),
+        "shortfall": results["shortfall"] + 0.1,
+        "arrows": results["arrows"].assign(differ=False),
+    }
+    pairs = zip(paper.claims(**results), paper.claims(**results | wrong), strict=True)
+    turned = [a.where for a, b in pairs if (a.verdict, b.verdict) == ("holds", "fails")]
+    assert turned == [
+        "Eqs 6–9",
+        "Eqs 13, 15–19, 21, 22",
+        "Eq. 20",
+        "Eqs 23–24",
+        "Section 3",
+        "Sections 3 and 5",
+    ]
+
+
+def test_without_departures_the_papers_formulas_are_the_solvers_measures():
     line = BernoulliLine([0.6, 0.95, 0.75], [3, 2])
-    assert paper.measures_with_slips(line, []) == pytest.approx(paper.measures(line.solve()))
+    assert paper.measures_with_departures(line, []) == pytest.approx(paper.measures(line.solve()))
+
+
+def test_typeset_balances_hold_every_transition():
+    chain = chain_of([p1, p2, p3], [2, 2])
+    transitions = sum(map(len, chain.transitions().values()))
+    assert paper.typeset_balances(chain.balance_equations()).data.count("P{") == 9 + transitions
 
 
 def test_printed_values_stand_only_beside_the_papers_own_lines():
@@ -31,3 +71,28 @@ def test_writing_q_changes_no_value():
     back = {sympy.Symbol(f"q{i}"): 1 - p for i, p in enumerate((p1, p2, p3), start=1)}
     assert paper.with_q(expression) != expression
     assert paper.with_q(expression).subs(back).equals(expression)
+
+
+@pytest.mark.parametrize(
+    ("up", "capacity", "largest", "message"),
+    [
+        ([0.8, 0.9], 2, 5, "L3 must hold a probability for each of 3"),
+        ([0.8, 90, 0.7], 2, 5, r"L3\[1\]"),
+        ([0.8, 0.9, 0.7], 0, 5, "^capacity"),
+        ([0.8, 0.9, 0.7], 2, 2.5, "^largest_capacity"),
+    ],
+)
+def test_impossible_parameters_are_refused_by_name(up, capacity, largest, message):
+    with pytest.raises(ValueError, match=message):
+        paper.check_parameters({"L3": up}, capacity, largest)
+
+
+def test_a_changed_run_follows_its_parameters_and_shows_nothing_of_the_defaults(tmp_path):
+    changes = {"L1": [1, 1, 0.6], "L3": [0.95, 0.9, 0.97], "capacity": 3, "largest_capacity": 2}
+    text = run_changed("hadzic-tomic-2017", tmp_path, **changes)
+    for phrase in ("exact, printed", "21.15", "panels (c) and (d)", "flatten"):
+        assert phrase not in text
+    rate = BernoulliLine(changes["L3"], [3, 3]).solve().production_rate
+    assert f"| L3 | PR | {rate:.4f} |" in text
+    assert "L3, p = (0.95, 0.9, 0.97)" in text
+    assert "from 1 to 2, by" in text

@@ -1,28 +1,28 @@
-"""The paper's general formulas, read off the transition rule."""
+"""The paper's formulas, laid out for a reader."""
 
 import string
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 import sympy
 from IPython.display import Math
 
+from lineslib import Chain
 from lineslib.bernoulli import rules
-from lineslib.papers.hadzic_tomic import printed
 from lineslib.symbolic import Equations, folded
 
-_LONGEST_INLINE, _WIDTH = 3, 80
+_LONGEST_INLINE, _WIDTH, _TERMS_PER_ROW = 3, 80, 4
 
 # The paper's equation for each kind of state, with a state of that kind when both capacities are 2.
 _KINDS = {
     15: ("empty", "empty", (0, 0)),
     16: ("empty", "not empty", (0, 1)),
-    17: ("between", "empty", (1, 0)),
-    18: ("between", "between", (1, 1)),
-    19: ("between", "full", (1, 2)),
+    17: ("partly full", "empty", (1, 0)),
+    18: ("partly full", "partly full", (1, 1)),
+    19: ("partly full", "full", (1, 2)),
     20: ("full", "empty", (2, 0)),
-    21: ("full", "between", (2, 1)),
+    21: ("full", "partly full", (2, 1)),
     22: ("full", "full", (2, 2)),
 }
 
@@ -34,6 +34,24 @@ def with_q(expression: Any) -> Any:
             q = sympy.Symbol(f"q{p.name[1:]}")
             expression = expression.xreplace({p - 1: -q}).subs(1 - p, q)
     return expression
+
+
+def typeset_balances(equations: Equations) -> Math:
+    """Balance equations with q for 1 - p, with states and terms in ascending order."""
+    unknowns = dict(sorted(zip(equations.states, equations.unknowns, strict=True)))
+    rows = []
+    for state, unknown in unknowns.items():
+        inflow = equations.of(state).rhs
+        terms = [
+            sympy.latex(with_q(probability) * origin)
+            for origin in unknowns.values()
+            if (probability := inflow.coeff(origin)) != 0
+        ]
+        parts = (
+            " + ".join(terms[i : i + _TERMS_PER_ROW]) for i in range(0, len(terms), _TERMS_PER_ROW)
+        )
+        rows.append(f"{sympy.latex(unknown)} &= " + r" \\ &\quad + ".join(parts))
+    return _aligned(rows)
 
 
 def typeset_vector(vector: Any, buffers: Sequence[int]) -> Math:
@@ -53,45 +71,33 @@ def typeset_vector(vector: Any, buffers: Sequence[int]) -> Math:
         for name, entry in zip(names[1:], vector[1:], strict=True)
     ]
     rows += [f"{letter} &= {folded(polynomial, _WIDTH)}" for polynomial, letter in letters.items()]
+    return _aligned(rows)
+
+
+def _aligned(rows: Sequence[str]) -> Math:
     return Math(r"\begin{aligned}" + r" \\[4pt] ".join(rows) + r"\end{aligned}")
 
 
-def general_entries(p: Sequence[Any]) -> pd.DataFrame:
-    """Eqs 15-22: the moves from each kind of state, and whether the print agrees."""
-    rows = []
-    for equation, (first, second, state) in _KINDS.items():
-        chances = {
-            (after[0] - state[0], after[1] - state[1]): chance
-            for after, chance in sorted(rules.transitions(state, p, [2, 2]).items())
+def general_entries(chain: Chain) -> dict[int, dict[tuple[int, int], Any]]:
+    """Eqs 15-22, from the chain with buffers of 2: the probability of each change in the levels."""
+    transitions: Mapping[Any, Mapping[Any, Any]] = chain.transitions()
+    return {
+        equation: {
+            (after[0] - state[0], after[1] - state[1]): probability
+            for after, probability in sorted(transitions[state].items())
         }
-        as_printed = printed.EQS_15_TO_22[equation]
-        agrees = all(
-            sympy.expand(chances.get(change, 0) - as_printed.get(change, 0)) == 0
-            for change in chances.keys() | as_printed.keys()
+        for equation, (_, _, state) in _KINDS.items()
+    }
+
+
+def table_of_entries(entries: Mapping[int, Mapping[tuple[int, int], Any]]) -> pd.DataFrame:
+    """The result of `general_entries`, with a row for each equation."""
+    rows = []
+    for equation, changes in entries.items():
+        text = "; ".join(
+            rf"${{({a:+d},{b:+d})\!: {sympy.latex(with_q(probability))}}}$".replace("+0", "0")
+            for (a, b), probability in changes.items()
         )
-        moves = "; ".join(
-            rf"${{({a:+d},{b:+d})\!: {sympy.latex(with_q(chance))}}}$".replace("+0", "0")
-            for (a, b), chance in chances.items()
-        )
-        rows.append((equation, first, second, moves, agrees))
-    columns = ["eq.", "buffer 1", "buffer 2", "change in the levels: its chance", "as printed"]
+        rows.append((equation, *_KINDS[equation][:2], text))
+    columns = ["eq.", "buffer 1", "buffer 2", "change in the two levels: its probability"]
     return pd.DataFrame(rows, columns=columns)
-
-
-def balances_for_any_capacity(weight: Callable[[Any], Any], p: Sequence[Any]) -> Equations:
-    """Weight equals inflow at levels 0, 1, n, N - 1 and N of a two-machine line, n and N symbolic.
-
-    The rule asks only whether a level is empty or full. So these five levels of one buffer of 8
-    stand for every level of every buffer of 3 or more.
-    """
-    n, capacity = sympy.symbols("n N", integer=True, positive=True)
-    levels = {0: sympy.Integer(0), 1: sympy.Integer(1), 4: n, 7: capacity - 1, 8: capacity}
-    balances = {}
-    for example, level in levels.items():
-        inflow = sum(
-            chance * weight(level + origin - example)
-            for (origin,) in rules.states([8])
-            if (chance := rules.transitions((origin,), p, [8]).get((example,)))
-        )
-        balances[level] = sympy.Eq(weight(level), inflow, evaluate=False)
-    return Equations(balances, (), {})

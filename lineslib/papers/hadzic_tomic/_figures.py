@@ -1,6 +1,7 @@
 """The paper's figures."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -9,9 +10,12 @@ import sympy
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from lineslib.bernoulli import rules
+from lineslib import BernoulliLine, Chain
 from lineslib.papers.hadzic_tomic._derivations import with_q
+from lineslib.papers.hadzic_tomic._parameters import describe
 from lineslib.plotting import draw_chain, draw_series, panels, plot_curves, styled
+
+_MOST_NUMBERED_BARS, _MOST_NAMED_BARS = 9, 25
 
 
 def draw_general_line(
@@ -34,27 +38,29 @@ def draw_general_line(
 
 
 @styled
-def draw_transitions(p: Sequence[Any]) -> Figure:
+def draw_transitions(chain: Chain) -> Figure:
     """A line of two or three machines with buffers of 2, above its chain."""
-    buffers = [2] * (len(p) - 1)
-    states = rules.states(buffers)
+    transitions: Mapping[Any, Mapping[Any, Any]] = chain.transitions()
+    states = sorted(transitions)
+    machines = len(states[0]) + 1
     arcs = {
-        (state, after): f"${sympy.latex(with_q(chance))}$"
+        (state, after): f"${sympy.latex(with_q(probability))}$"
         for state in states
-        for after, chance in rules.transitions(state, p, buffers).items()
+        for after, probability in transitions[state].items()
     }
-    height = 2.9 if len(p) == 2 else 8.4
+    height = 2.9 if machines == 2 else 8.4
     figure, (above, below) = plt.subplots(
         2, figsize=(11, height), height_ratios=[1.15, height - 1.15]
     )
-    numbers = [str(i + 1) for i in range(len(p))]
+    numbers = [str(i + 1) for i in range(machines)]
     draw_general_line(numbers, numbers[:-1], above)
-    if len(p) == 2:
+    above.text(1.04, 0.6, "$q_i = 1 - p_i$", transform=above.transAxes, fontsize=12)
+    if machines == 2:
         places = {state: (2.4 * state[0], 0.0) for state in states}
         draw_chain(places, arcs, name=_digits, fontsize=12, ax=below)
         return figure
     # On a sheared grid all six moves are equally long, and no arc crosses another. The middle
-    # state has no room for a loop, so every state carries its chance of staying.
+    # state has no room for a loop, so every state carries its probability of staying.
     places = {state: (3.2 * state[0] + 1.6 * state[1], 2.9 * state[1]) for state in states}
     stays = {state: arcs.pop((state, state)).replace(" + ", "$\n$+\\,") for state in states}
     texts = {state: f"$\\mathbf{{{_digits(state)}}}$\n{stays[state]}" for state in states}
@@ -66,15 +72,16 @@ def draw_transitions(p: Sequence[Any]) -> Figure:
 
 
 @styled
-def plot_laws(laws: pd.DataFrame) -> Figure:
-    """Bars of the stationary probabilities, one panel a line."""
-    by_line = laws.groupby("line")
-    figure, axes = panels(list(by_line.groups), sharey=True)
-    for ax, (_, law) in zip(axes, by_line, strict=True):
-        bars = ax.bar(
-            [_digits(state) for state in zip(law.b1, law.b2, strict=True)], law.probability
-        )
-        if len(law) <= 9:
+def plot_distributions(data: pd.DataFrame, lines: Mapping[str, BernoulliLine]) -> Figure:
+    """Bars of the stationary probabilities, with a panel for each line."""
+    by_line = data.groupby("line")
+    figure, axes = panels([describe(name, lines[name]) for name in by_line.groups], sharey=True)
+    for ax, (_, rows) in zip(axes, by_line, strict=True):
+        names = [_digits(state) for state in zip(rows.b1, rows.b2, strict=True)]
+        bars = ax.bar(range(len(names)), rows.probability)
+        step = math.ceil(len(names) / _MOST_NAMED_BARS)
+        ax.set_xticks(range(0, len(names), step), names[::step])
+        if len(names) <= _MOST_NUMBERED_BARS:
             ax.bar_label(bars, fmt="%.3f", fontsize=8.5, padding=2)
         else:
             ax.tick_params(axis="x", labelrotation=90, labelsize=8)
@@ -85,10 +92,11 @@ def plot_laws(laws: pd.DataFrame) -> Figure:
 
 
 @styled
-def plot_sweep(curves: pd.DataFrame, ylabel: str) -> Figure:
-    """One measure against the capacity by both methods, one panel a line."""
+def plot_sweep(curves: pd.DataFrame, lines: Mapping[str, BernoulliLine], ylabel: str) -> Figure:
+    """One measure against the capacity by both methods, with a panel for each line."""
     by_line = curves.groupby("line")
-    figure, axes = panels(list(by_line.groups), sharex=True, sharey=True)
+    titles = [describe(name, lines[name]) for name in by_line.groups]
+    figure, axes = panels(titles, sharex=True, sharey=True)
     methods = {"exact": "exact (AS)", "aggregation": "aggregation (AP)"}
     for ax, (_, rows) in zip(axes, by_line, strict=True):
         settings: dict[str, Any] = {"xlabel": "capacity $N_1 = N_2$", "ylabel": ylabel}

@@ -1,6 +1,6 @@
-"""The paper's measures, beside its tables, and the slips that would explain the difference."""
+"""The paper's measures, beside its tables, and what would explain the difference."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -25,8 +25,15 @@ def measures(result: Performance) -> dict[str, float]:
     }
 
 
-def compare_methods(solved: pd.DataFrame) -> pd.DataFrame:
-    """Turn a sweep over line, N and method into one row a measure, with eq. 31's error."""
+def compare_methods(lines: Mapping[str, BernoulliLine], capacities: Sequence[int]) -> pd.DataFrame:
+    """Both methods and eq. 31's error, with a row for each line, capacity N and measure."""
+    solved = pd.DataFrame(
+        {"line": name, "N": capacity, "method": method}
+        | measures(line.replace(buffers=[capacity, capacity]).solve(method))
+        for name, line in lines.items()
+        for capacity in capacities
+        for method in _METHODS
+    )
     table = solved.melt(["line", "N", "method"], var_name="measure")
     table = table.pivot_table("value", ["line", "N", "measure"], "method", sort=False)
     table["gap"] = table["aggregation"] - table["exact"]
@@ -35,7 +42,7 @@ def compare_methods(solved: pd.DataFrame) -> pd.DataFrame:
 
 
 def side_by_side(lines: Mapping[str, BernoulliLine]) -> pd.DataFrame:
-    """Tables 2 and 3, printed and recomputed. Only the paper's own lines have a print."""
+    """Tables 2 and 3, printed and recomputed. Only the paper's own lines have printed values."""
     rows = []
     for name, line in lines.items():
         ours = pd.DataFrame({method: measures(line.solve(method)) for method in _METHODS})
@@ -47,32 +54,50 @@ def side_by_side(lines: Mapping[str, BernoulliLine]) -> pd.DataFrame:
                 theirs = printed.TABLES.loc[(name, measure), column] if is_theirs else None
                 row |= {f"{column}, printed": theirs, f"{column}, ours": value}
             rows.append(row)
-    return pd.DataFrame(rows)
+    return pd.DataFrame(rows).dropna(axis="columns", how="all")
 
 
-def measures_with_slips(line: BernoulliLine, slips: Iterable[str]) -> dict[str, float]:
-    """Eqs 27-30 on the exact law, after some of the slips "sum", "rounding" and "eq. 30"."""
-    slips = set(slips)
+def measures_with_departures(line: BernoulliLine, departures: Iterable[str]) -> dict[str, float]:
+    """Eqs 27-30, with some of three departures from the exact calculation.
+
+    "normalisation" leaves P00 out of the sum that scales the eigenvector, "rounding" keeps three
+    decimals of each probability, and "eq. 30" multiplies the two buffers' marginal probabilities.
+    """
+    departures = set(departures)
     p1, p2, p3 = line.p
-    law = line.solve("exact").distribution.unstack().to_numpy()
-    if "sum" in slips:
-        law = law / (1 - law[0, 0])
-    if "rounding" in slips:
-        law = law.round(3)
-    first, second = law.sum(axis=1), law.sum(axis=0)
+    joint = line.solve("exact").distribution.unstack().to_numpy()
+    if "normalisation" in departures:
+        joint = joint / (1 - joint[0, 0])
+    if "rounding" in departures:
+        joint = joint.round(3)
+    first, second = joint.sum(axis=1), joint.sum(axis=0)
     levels = np.arange(len(first)) @ first, np.arange(len(second)) @ second
-    blocked_2 = p2 * (1 - p3) * second[-1]
-    passed_back = first[-1] * blocked_2 if "eq. 30" in slips else p2 * (1 - p3) * law[-1, -1]
+    both_full = first[-1] * second[-1] if "eq. 30" in departures else joint[-1, -1]
     return {
         "PR": p3 * (1 - second[0]),
         "WIP1": levels[0],
         "WIP2": levels[1],
         "WIP": sum(levels),
-        "BL1": p1 * ((1 - p2) * first[-1] + passed_back),
-        "BL2": blocked_2,
+        "BL1": p1 * ((1 - p2) * first[-1] + p2 * (1 - p3) * both_full),
+        "BL2": p2 * (1 - p3) * second[-1],
         "ST2": p2 * first[0],
         "ST3": p3 * second[0],
     }
+
+
+def table_of_departures(combinations: Iterable[Sequence[str]]) -> pd.DataFrame:
+    """How well each combination of departures reproduces the printed exact values."""
+    rows = []
+    for departures in combinations:
+        cells = match_print(
+            {
+                name: measures_with_departures(line, departures)
+                for name, line in printed.LINES.items()
+            }
+        )
+        rows.append((" + ".join(departures) or "none", cells.matches.sum(), cells["miss %"].max()))
+    columns = ["departures", f"printed values reproduced, of {len(printed.TABLES)}"]
+    return pd.DataFrame(rows, columns=[*columns, "largest difference, %"])
 
 
 def match_print(values: Mapping[str, Mapping[str, float]], column: str = "exact") -> pd.DataFrame:

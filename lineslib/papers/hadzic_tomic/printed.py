@@ -31,7 +31,7 @@ TABLES = pd.DataFrame(
     ],
     columns=["line", "measure", "exact", "aggregation", "error %"],
 ).set_index(["line", "measure"])
-LARGEST_ERROR = 16.77  # percent, as the text has it
+LARGEST_ERROR = 16.77  # percent, in blocking and starvation, as the text has it
 
 p, p1, p2, p3 = sympy.symbols("p p1:4")
 q1, q2, q3 = 1 - p1, 1 - p2, 1 - p3
@@ -41,7 +41,7 @@ EQ_6 = sympy.Matrix(
 )
 EQ_8 = p1 * q2 / (p2 * q1)
 
-# The chance of each change in the two levels, by equation. Eq. 13 is a case of eq. 18.
+# The probability of each change in the two levels, by equation. Eq. 13 is a case of eq. 18.
 EQS_15_TO_22 = {
     15: {(0, 0): q1, (1, 0): p1},
     16: {(0, -1): q1 * p3, (0, 0): q1 * q3, (1, -1): p1 * p3, (1, 0): p1 * q3},
@@ -71,6 +71,16 @@ EQS_15_TO_22 = {
         (0, 1): p1 * p2 * q3,
     },
     22: {(-1, 0): q1 * p2 * p3, (0, -1): q2 * p3, (0, 0): q3 + p1 * p2 * p3},
+}
+
+# Eq. 23, by state. The entry P10 and the factor beta of eq. 24 are illegible in our copy.
+EQ_23 = {(0, 1): 1 / (1 - p), (2, 2): 1 / (1 - p) ** 2}
+EQ_23_OVER_BETA = {
+    (0, 2): (p**2 - 2 * p + 3) / (1 - p),
+    (1, 1): (2 * p**2 - 5 * p + 6) / (1 - p) ** 2,
+    (1, 2): (p**2 - 3 * p + 4) / (1 - p) ** 2,
+    (2, 0): (2 * p**2 - 5 * p + 10) / (1 - p),
+    (2, 1): (p**2 - 2 * p + 5) / (1 - p) ** 2,
 }
 
 # Eqs 25 and 26, from P00 to P22. The scan is poor here, so some exponents are inferred.
