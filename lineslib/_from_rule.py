@@ -1,5 +1,6 @@
 """What a line's rule and measures give: its chain, its steady state and its transients."""
 
+import math
 import reprlib
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
@@ -35,15 +36,19 @@ def outcomes(line: "Line", state: Hashable) -> Iterator[tuple[Any, Any, Any]]:
         try:
             following, weight, parts = outcome
             hash(following)
+            is_valid = 0 <= parts < math.inf
         except (TypeError, ValueError):
-            raise _not_triples(line, state, outcome) from None
+            is_valid = False
+        if not is_valid:
+            raise _not_triples(line, state, outcome)
         yield following, weight, parts
 
 
 def _not_triples(line: "Line", state: Hashable, given: Any) -> TypeError:
     return TypeError(
         f"{type(line).__name__}.rule must yield triples (next state, probability or rate, parts "
-        "that leave the line), and a state must be hashable, such as a tuple; in state "
+        "that leave the line), with a hashable state such as a tuple, and parts of at least 0; "
+        "in state "
         f"{reprlib.repr(state)} it gave {reprlib.repr(given)}"
     )
 
@@ -53,8 +58,9 @@ def transitions_and_output(line: "Line", state: Hashable) -> tuple[dict[Hashable
     merged: dict[Hashable, Any] = {}
     output = 0
     for following, weight, parts in outcomes(line, state):
-        if isinstance(weight, int | float) and weight < -markov.ROUNDING:
-            # Reported by Chain. Added to another outcome, it could pass unnoticed.
+        # Added to another outcome, a negative weight could pass unnoticed. Alone, Chain reports it.
+        is_negative = isinstance(weight, int | float) and weight < 0
+        if is_negative and not markov.is_rounding_error(weight, line.time):
             return {following: weight}, 0
         merged[following] = merged[following] + weight if following in merged else weight
         if parts:
@@ -79,20 +85,20 @@ def measure_tables(line: "Line", states: Sequence[Hashable]) -> dict[str, Floats
     given = [line.measures(state) for state in states]
     tables = {}
     for name in _MEASURES:
-        limits = np.array(line.buffers if name == "buffer_levels" else [1] * len(line.labels))
-        table = _table(given, name, len(limits))
+        width = len(line.buffers) + (name != "buffer_levels")
+        table = _table(given, name, width)
         # Parts on machines may count towards a level, so only the shares have an upper limit.
         highest = np.inf if name == "buffer_levels" else 1 + _ROUNDING
         if table is not None and np.all((table >= -_ROUNDING) & (table <= highest)):
             tables[name] = table
             continue
         for state, measures in zip(states, given, strict=True):
-            row = _table([measures], name, len(limits))
+            row = _table([measures], name, width)
             if row is None or not np.all((row >= -_ROUNDING) & (row <= highest)):
                 allowed = "of at least 0" if name == "buffer_levels" else "from 0 to 1"
                 raise ValueError(
                     f"{type(line).__name__}.measures must return a dict in which {name!r} holds "
-                    f"{len(limits)} numbers {allowed}; in state {reprlib.repr(state)} it gave "
+                    f"{width} numbers {allowed}; in state {reprlib.repr(state)} it gave "
                     f"{measures!r}"
                 )
     if unused := [name for name in given[0] if name not in _MEASURES]:
@@ -148,18 +154,12 @@ def transient(
 
 def _numbers(line: "Line", chain: markov.Chain, output: Sequence[Any]) -> Floats:
     """Each state's output as a float."""
-    if getattr(chain.matrix, "free_symbols", None):
+    if any(getattr(weight, "free_symbols", None) for weight in (*output, chain.matrix)):
         raise TypeError(
             f"this {type(line).__name__} has symbols among its parameters, and its performance "
             "needs numbers; for formulas use chain().stationary()"
         )
-    rates = np.array(output, dtype=float)
-    if not np.all(valid := (rates >= -_ROUNDING) & np.isfinite(rates)):
-        raise ValueError(
-            f"{type(line).__name__}.rule must count the parts that leave as numbers of at least 0, "
-            f"and does not in state {reprlib.repr(chain.states[valid.argmin()])}"
-        )
-    return rates
+    return np.array(output, dtype=float)
 
 
 def _labelled(states: Sequence[Hashable], probabilities: Floats) -> "pd.Series":

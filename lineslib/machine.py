@@ -18,13 +18,19 @@ class Machine(Sketched):
     Parameters
     ----------
     rate
-        Cycles a unit of time while it works; in a fluid line, its speed.
+        Cycles per unit time while it works; in a fluid line, its speed.
     failure_rate, repair_rate
         One number each, or one for each failure mode. A machine is down in one mode at a time.
     batch
-        Parts a cycle.
+        Parts per cycle.
     name
         Its label in tables and drawings.
+
+    Examples
+    --------
+    >>> saw = ll.Machine(rate=2.0, failure_rate=0.01, repair_rate=0.09, name="saw")
+    >>> round(saw.availability, 3), round(saw.isolated_rate, 3)
+    (0.9, 1.8)
     """
 
     rate: float
@@ -70,8 +76,28 @@ class Machine(Sketched):
     ) -> Self:
         """Build a machine from its cycle time, mean up time and mean time to repair.
 
-        All three are in one unit. `mtbf` excludes repairs. Without `mtbf` and `mttr`, or with an
-        infinite `mtbf`, the machine is reliable.
+        Parameters
+        ----------
+        cycle_time
+            The time of one cycle. All three times are in one unit.
+        mtbf, mttr
+            The mean working time between failures, and the mean time to repair: one number each,
+            or one for each failure mode. Without them, the machine is reliable. A mode with an
+            infinite `mtbf` never occurs.
+        batch
+            Parts per cycle.
+        name
+            Its label in tables and drawings.
+
+        Returns
+        -------
+        Machine
+            The machine with the reciprocals of these times as its rates.
+
+        Examples
+        --------
+        >>> ll.Machine.from_times(cycle_time=0.5, mtbf=100, mttr=10)
+        Machine(2.0, 0.01, 0.1)
         """
         rate = 1 / checks.number("cycle_time", cycle_time, positive=True)
         if (mtbf is None and mttr is None) or (isinstance(mtbf, float) and mtbf == math.inf):
@@ -80,7 +106,7 @@ class Machine(Sketched):
         down_times = () if mttr is None else _per_mode("mttr", mttr)
         if len(up_times) != len(down_times):
             raise ValueError(
-                f"mtbf and mttr must each give one time a failure mode, got {mtbf} and {mttr}"
+                f"mtbf and mttr must each give one time per failure mode, got {mtbf} and {mttr}"
             )
         failures, repairs = [1 / t for t in up_times], [1 / t for t in down_times]
         return cls(rate, failures, repairs, batch=batch, name=name)
@@ -95,12 +121,12 @@ class Machine(Sketched):
 
     @property
     def availability(self) -> float:
-        """The share of time that it would be up if nothing ever held it back."""
+        """The share of time that it would be up if it were never blocked or starved."""
         return 1 / (1 + sum(failure / repair for failure, repair in self.modes))
 
     @property
     def isolated_rate(self) -> float:
-        """The parts a unit of time that it would make if nothing ever held it back."""
+        """The parts per unit time that it would make if it were never blocked or starved."""
         return self.rate * self.batch * self.availability
 
     def __repr__(self) -> str:

@@ -20,7 +20,25 @@ _ROUNDING = 1e-7  # how far outside its range a solver may leave a value before 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Measures:
-    """One value for each measure of a line, read as `m.blocking` or as `m["blocking"]`."""
+    """One value for each measure of a line, read as `m.blocking` or as `m["blocking"]`.
+
+    A simulation's `half_width` is one of these. `Performance` says what each measure means.
+
+    Attributes
+    ----------
+    production_rate, lead_time
+        One number each.
+    buffer_levels
+        One number per buffer.
+    blocking, starvation, efficiency
+        One number per machine.
+
+    Examples
+    --------
+    >>> margins = ll.BernoulliLine([0.9, 0.8], [2]).simulate(10_000, seed=1).half_width
+    >>> margins.production_rate < 0.01, margins["blocking"].shape
+    (True, (2,))
+    """
 
     production_rate: float
     buffer_levels: Floats
@@ -37,19 +55,19 @@ class Measures:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Performance(Measures, HasNotes):
-    """The long-run behaviour of a line.
+    """The steady-state behaviour of a line.
 
     Attributes
     ----------
     production_rate
-        Parts, or fluid, a unit of time.
+        The throughput: parts, or fluid, per unit time.
     buffer_levels
         The mean level of each buffer.
     blocking, starvation
-        For each machine, the probability of being up but held. In a fluid line, the mean share
-        of its speed that it loses so.
+        For each machine, the probability of being up but blocked, and up but starved. In a fluid
+        line, the mean share of its speed that it loses in each way.
     efficiency
-        For each machine, the share of time at work.
+        For each machine, its utilisation: the share of time at work.
     lead_time
         The mean time in the buffers, by Little's law; infinite if nothing is made.
     method
@@ -59,9 +77,22 @@ class Performance(Measures, HasNotes):
     time_unit
         The line's unit of time, if it names one.
     notes
-        Cautions that belong to this result.
+        Cautions that belong to this result, each a `Note` with a `code`.
     half_width, samples
         After a simulation, the 95% half-widths, and each replication's production rate.
+
+    Examples
+    --------
+    >>> ll.BernoulliLine([0.5, 0.5], [2]).solve()
+    Performance(
+        production_rate=0.4,
+        buffer_levels=[1.2],
+        efficiency=[0.4, 0.4],
+        blocking=[0.1, 0],
+        starvation=[0, 0.1],
+        lead_time=3,
+        method='exact',
+    )
     """
 
     lead_time: float = field(init=False)
@@ -98,7 +129,7 @@ class Performance(Measures, HasNotes):
 
     @cached_property
     def distribution(self) -> Any:
-        """The labelled stationary law, built on first use; None unless the method is exact."""
+        """The stationary distribution, built on first use; None unless the method is exact."""
         return None if self._build_distribution is None else self._build_distribution()
 
     def __repr__(self) -> str:

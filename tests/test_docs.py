@@ -1,5 +1,6 @@
 """The manual's examples run, its commands parse, its links work, and its list is whole."""
 
+import inspect
 import re
 import shlex
 
@@ -64,3 +65,24 @@ def test_links_lead_to_files():
 def test_every_public_name_is_listed(module):
     listed = set(re.findall(r"`(\w+)", text_of(PAGES["interface.md"])))
     assert set(module.__all__) <= listed
+
+
+def public_objects():
+    """Each public class and function, and each method that a public class defines."""
+    for module in (ll, ll.design, ll.plotting, ll.symbolic):
+        for item in filter(callable, (getattr(module, name) for name in module.__all__)):
+            yield item
+            members = vars(item) if inspect.isclass(item) else ()
+            methods = (getattr(item, name) for name in members if not name.startswith("_"))
+            yield from filter(inspect.isroutine, methods)
+
+
+@pytest.mark.parametrize("item", public_objects(), ids=lambda item: item.__qualname__)
+def test_public_docstrings_have_their_sections(item):
+    text = inspect.getdoc(item)
+    assert "Examples\n--------\n" in text
+    if inspect.isroutine(item):
+        assert "Returns\n-------\n" in text
+        described = text.partition("Parameters\n----------\n")[2].partition("Returns\n")[0]
+        listed = re.findall(r"\w+", " ".join(re.findall(r"^\S.*", described, re.M)))
+        assert set(inspect.signature(item).parameters) - {"self"} <= set(listed)

@@ -33,6 +33,13 @@ class SamplePath:
     states, speeds
         A column for each stage: the index of its state, and its actual speed, until the next row.
         A machine's state is 0 when it is up, and k when it is down in its kth mode.
+
+    Examples
+    --------
+    >>> path = ll.FluidLine([ll.Machine(2), ll.Machine(1)], [3]).sample_path(10)
+    >>> path.speeds[:2]  # The first machine slows down when the buffer is full.
+    array([[2., 1.],
+           [1., 1.]])
     """
 
     times: Floats
@@ -87,7 +94,7 @@ def model_of(members: Sequence[Machine | Stage], buffers: Sequence[float], failu
 
 
 def event_rate(members: Sequence[Machine | Stage]) -> float:
-    """The changes of state a unit of time if nothing is held, doubled for the buffers' events."""
+    """The changes of state per unit time at full speed, doubled for the buffers' events."""
     changes = 0.0
     for member in members:
         if isinstance(member, Stage):

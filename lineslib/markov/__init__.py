@@ -13,13 +13,18 @@ from lineslib.markov._banded import (
 )
 from lineslib.markov._chain import Chain, transient_rewards
 from lineslib.markov._classes import closed_classes
-from lineslib.markov._exploration import MAX_STATES, ROUNDING, check_fits, checked_weights, fits
+from lineslib.markov._exploration import (
+    MAX_STATES,
+    check_fits,
+    checked_weights,
+    fits,
+    is_rounding_error,
+)
 from lineslib.markov._multilevel import solve_multilevel
 from lineslib.markov._transient import checked_times
 
 __all__ = [
     "MAX_STATES",
-    "ROUNDING",
     "Chain",
     "band_bytes",
     "band_work",
@@ -28,6 +33,7 @@ __all__ = [
     "checked_weights",
     "closed_classes",
     "fits",
+    "is_rounding_error",
     "solve_band",
     "solve_band_in_pieces",
     "solve_banded",

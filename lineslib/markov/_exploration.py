@@ -18,7 +18,7 @@ Rule = Callable[[Any], Mapping[Any, Any]]
 MAX_STATES = 1_000_000  # A simple rule gets there in two or three seconds.
 MAX_SYMBOLIC_STATES = 2000  # sympy is a thousand times slower.
 TRANSITIONS_PER_STATE = 20  # The limit on transitions is this multiple of that on states.
-ROUNDING = 1e-15  # so that 1 - 0.9 - 0.1 counts as zero, and not as a negative probability
+_ROUNDING = 1e-15
 _SUM_TOLERANCE = 1e-9  # room for rounding, none for a forgotten case
 _MAX_STATE_BYTES = 10_000  # States that grow without end would fill the memory before the count.
 
@@ -114,6 +114,11 @@ def checked_weights(state: Hashable, weights: Sequence[Any], time: str) -> list[
         ) from None
 
 
+def is_rounding_error(weight: float, time: str) -> bool:
+    """Whether a negative probability is really zero, as 1 - 0.9 - 0.1 is. Rates have no scale."""
+    return time == "discrete" and -_ROUNDING <= weight < 0
+
+
 def _most_transitions(max_states: int) -> int:
     return TRANSITIONS_PER_STATE * max(max_states, MAX_STATES)
 
@@ -128,7 +133,7 @@ def _checked(state: Hashable, weights: list[Any], time: str) -> list[Any]:
                 is_symbolic = True
                 continue
         if not 0 <= weight < math.inf:
-            if not -ROUNDING <= weight < 0:
+            if not is_rounding_error(weight, time):
                 raise _invalid(state, weight, time)
             weights[position] = 0.0
         total += weight

@@ -28,7 +28,7 @@ def read_line(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> BernoulliLine | ExponentialLine | FluidLine:
-    """Read a line from a CSV, TSV or xlsx file with one row a machine, in line order.
+    """Read a line from a CSV, TSV or xlsx file with one row per machine, in line order.
 
     The columns are `machine`, `cycle_time` (or `rate`), `mtbf` (or `failure_rate`), `mttr` (or
     `repair_rate`), `buffer` and optionally `batch`; for a Bernoulli line, `machine`, `p` and
@@ -37,6 +37,8 @@ def read_line(
 
     Parameters
     ----------
+    path
+        The file.
     model
         `"fluid"`, `"exponential"` or `"bernoulli"`. `"auto"` is Bernoulli for a sheet with `p` and
         no times, exponential for one with batches, and otherwise fluid.
@@ -46,6 +48,21 @@ def read_line(
         For a text file that is not Unicode or Windows-1252.
     decimal
         `"."` or `","`, if the file does not show whether 1,200 is about one or about a thousand.
+
+    Returns
+    -------
+    Line
+        A line of the chosen model.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "line.csv")
+    ...     _ = path.write_text("machine,rate,mtbf,mttr,buffer\\nSaw,2,100,5,10\\nMill,1,,,")
+    ...     line = ll.read_line(path)
+    >>> line.labels, line.buffers
+    (('Saw', 'Mill'), (10.0,))
     """
     model = checks.choice("model", model, ("fluid", "exponential", "bernoulli", "auto"))
     if decimal is not None:

@@ -8,6 +8,7 @@ from lineslib.design import _planner
 from lineslib.report import Report, study
 from lineslib.reproduce._catalogue import NOTEBOOKS
 from lineslib.reproduce._command import main
+from tests.own_models import Queues, ScrapLine
 
 NAMES = ["<b>", "$x_1", "=A1", r"$\frac$ <script>"]
 
@@ -69,7 +70,7 @@ def test_time_adds_up_and_an_unreachable_target_is_explained(name, monkeypatch):
         ("A,1,,,1,", "A single machine needs none"),
         ("A,1,,,1,3\nB,1,,,1,", "The line makes 1 parts"),
         ("A,1,50,5,1,3\nB,1,50,5,1,", "more. These machines cannot be told apart"),
-        ("A,1,50,5,3,4\nB,1,50,5,4,", "jams for good"),
+        ("A,1,50,5,3,4\nB,1,50,5,4,", "The buffer after A holds 4, and must hold at least 6."),
     ],
 )
 def test_odd_lines_get_a_report_too(tmp_path, monkeypatch, rows, words):
@@ -97,3 +98,13 @@ def test_the_curve_of_a_long_line_scales_its_plan(tmp_path, monkeypatch):
 def test_a_line_too_long_for_a_report_is_refused(tmp_path):
     with pytest.raises(ValueError, match=r"at most 100 machines, and line\.csv has 101"):
         study(bernoulli_sheet(tmp_path / "line.csv", 101))
+
+
+@pytest.mark.parametrize("line", [ScrapLine((0.9, 0.8), (0.1, 0.05), (2,)), Queues((1, 1.3), (2,))])
+def test_a_users_own_model_gets_a_report(line, monkeypatch):
+    answers = study(line, shift=50)
+    page = shown(answers, monkeypatch)
+    assert f"The model is {type(line).__name__}. {type(line).__doc__}" in page
+    assert answers.plan.production_rate >= answers.target > line.solve().production_rate
+    np.testing.assert_allclose(answers.time_shares().sum(axis=1), 1)
+    assert "unlimited buffers" not in page
