@@ -74,10 +74,10 @@ def public_objects():
             yield item
             members = vars(item) if inspect.isclass(item) else ()
             methods = (getattr(item, name) for name in members if not name.startswith("_"))
-            yield from filter(inspect.isroutine, methods)
+            yield from filter(callable, methods)
 
 
-@pytest.mark.parametrize("item", public_objects(), ids=lambda item: item.__qualname__)
+@pytest.mark.parametrize("item", list(public_objects()), ids=lambda item: item.__qualname__)
 def test_public_docstrings_have_their_sections(item):
     text = inspect.getdoc(item)
     assert "Examples\n--------\n" in text

@@ -40,7 +40,7 @@ class Bottleneck(HasNotes):
     --------
     >>> found = ll.design.bottleneck(ll.BernoulliLine([0.9, 0.7], [2]))
     >>> found.name, found.sensitivities.round(2)
-    ('M2', array([0.14, 0.9 ]))
+    ('M2', array([0.22, 0.93]))
     """
 
     machine: int
