@@ -2,8 +2,10 @@
 
 from lineslib._util import checks, environment, units
 from lineslib._util._files import replace_files
+from lineslib._util._interrupts import interruptible, stop_flag
 from lineslib._util._jit import kernel
 from lineslib._util._progress import progress
+from lineslib._util._slips import is_called_by_user, points_to_replace, with_hints
 from lineslib._util._types import Floats, Ints
 
 __all__ = [
@@ -11,8 +13,13 @@ __all__ = [
     "Ints",
     "checks",
     "environment",
+    "interruptible",
+    "is_called_by_user",
     "kernel",
+    "points_to_replace",
     "progress",
     "replace_files",
+    "stop_flag",
     "units",
+    "with_hints",
 ]

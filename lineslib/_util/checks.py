@@ -1,16 +1,19 @@
 """Validation of arguments. Every message names the argument, its value and what is allowed."""
 
+import datetime
 import math
 import reprlib
 from collections.abc import Iterable, Mapping, Sequence, Set
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
+
 
 def number(name: str, value: Any, *, positive: bool = False, at_most: float = math.inf) -> float:
     """Return `value` as a finite float that is at least 0, or above 0 if `positive`."""
-    if isinstance(value, bool) or not isinstance(value, Real):
-        raise TypeError(f"{name} must be a number, got {reprlib.repr(value)}")
+    if not _is_number(value):
+        raise TypeError(f"{name} must be a number, got {reprlib.repr(value)}{_on_durations(value)}")
     try:
         result = float(value)
     except OverflowError:
@@ -25,7 +28,7 @@ def number(name: str, value: Any, *, positive: bool = False, at_most: float = ma
 
 def whole(name: str, value: Any, *, at_least: int = 0, at_most: float = math.inf) -> int:
     """Return `value` as an int. A float such as 1e6 passes if it has no fraction."""
-    if isinstance(value, bool) or not isinstance(value, Real):
+    if not _is_number(value):
         raise TypeError(f"{name} must be a whole number, got {reprlib.repr(value)}")
     result: Any = value
     is_whole = isinstance(value, Integral) or float(value).is_integer()
@@ -35,6 +38,27 @@ def whole(name: str, value: Any, *, at_least: int = 0, at_most: float = math.inf
             allowed = f"from {at_least} to {int(at_most):,}"
         raise ValueError(f"{name} must be a whole number {allowed}, got {value}")
     return int(result)
+
+
+def probability(name: str, value: Any) -> float:
+    """Return `value` as a float above 0 and at most 1."""
+    if 1 < number(name, value, positive=True) <= 100:
+        raise ValueError(
+            f"{name} must be a probability above 0 and at most 1, got {value}; for {value}%, "
+            f"write {value / 100:g}"
+        )
+    return number(name, value, positive=True, at_most=1)
+
+
+def whole_capacity(name: str, value: Any, *, at_most: int) -> int:
+    """Return `value` as the capacity of a buffer of whole parts."""
+    if _is_number(value) and value == 0:
+        raise ValueError(
+            f"{name} must be a whole number from 1 to {at_most:,}, got 0: here a capacity includes "
+            "the parts on machines. For K spaces between two machines, give K + 1 if a machine "
+            "waits for room before it starts, or K + 2 if it finishes its part and then waits"
+        )
+    return whole(name, value, at_least=1, at_most=at_most)
 
 
 def choice(name: str, value: Any, allowed: Sequence[str]) -> str:
@@ -71,11 +95,23 @@ def one_per_gap(buffers: Any, machine_count: int) -> tuple[Any, ...]:
     """Return `buffers` as a tuple, one shorter than the machines."""
     if machine_count == 0:
         raise ValueError("a line must have at least one machine, got none")
+    if _is_number(buffers):
+        raise TypeError(
+            f"buffers must be a sequence with one capacity per buffer, got {buffers}; write "
+            f"buffers=[{buffers}] * {machine_count - 1}"
+        )
     items = sequence("buffers", buffers)
-    if len(items) != machine_count - 1:
+    if any(_is_number(item) and item == math.inf for item in items):
         raise ValueError(
-            f"buffers must hold {machine_count - 1} capacities, one fewer than the "
-            f"{machine_count} machines, got {len(items)}: {reprlib.repr(list(items))}"
+            f"buffers must be finite, got {reprlib.repr(list(items))}. For the rate with unlimited "
+            "buffers, call ceiling() on the line; for one unlimited buffer, give a capacity such "
+            "as 1e6"
+        )
+    if len(items) != machine_count - 1:
+        wanted = "1 capacity" if machine_count == 2 else f"{machine_count - 1} capacities"
+        raise ValueError(
+            f"buffers must hold {wanted}, one fewer than the machines, got {len(items)}: "
+            f"{reprlib.repr(list(items))}"
         )
     return items
 
@@ -83,3 +119,12 @@ def one_per_gap(buffers: Any, machine_count: int) -> tuple[Any, ...]:
 def count_text(count: int) -> str:
     """A count for a message. It may be too large for a float."""
     return f"{count:,}" if count < 10**15 else f"about 10^{math.log10(count):.0f}"
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool | np.timedelta64)
+
+
+def _on_durations(value: Any) -> str:
+    is_duration = isinstance(value, datetime.timedelta | np.timedelta64)
+    return "; give a duration as a plain number, in the line's unit of time" if is_duration else ""

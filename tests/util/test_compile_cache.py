@@ -1,0 +1,87 @@
+"""A kernel's module is loaded afresh, as by a new process, after its cache has been spoilt."""
+
+import importlib
+import sys
+from pathlib import Path
+
+import pytest
+
+SOURCE = """
+from typing import NamedTuple
+from lineslib._util import kernel
+from cached_constants import FACTOR
+
+class {name}(NamedTuple):
+    value: float
+
+@kernel
+def scaled(box):
+    return FACTOR * box.value + {added}
+
+def run():
+    return scaled({name}(1.0))
+"""
+
+
+@pytest.fixture
+def load(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+
+    def load(factor=2, added=0, name="Box"):
+        (tmp_path / "cached_constants.py").write_text(f"FACTOR = {factor}")
+        (tmp_path / "cached_kernel.py").write_text(SOURCE.format(name=name, added=added))
+        for module in ("cached_constants", "cached_kernel"):
+            sys.modules.pop(module, None)
+        importlib.invalidate_caches()
+        return importlib.import_module("cached_kernel")
+
+    return load
+
+
+def cached_files(module):
+    return list(Path(module.scaled.stats.cache_path).glob("cached_kernel.*.nbc"))
+
+
+def test_an_unchanged_kernel_is_read_from_the_cache(load):
+    assert load().run() == 2
+    again = load()
+    assert (again.run(), sum(again.scaled.stats.cache_hits.values())) == (2, 1)
+
+
+def test_no_edit_runs_old_code_or_leaves_old_files(load):
+    assert load().run() == 2
+    assert load(factor=3).run() == 3
+    assert load(factor=3, added=1).run() == 4
+    renamed = load(factor=3, added=1, name="Bin")
+    assert renamed.run() == 4
+    assert len(cached_files(renamed)) == 1
+
+
+def test_a_full_disk_neither_crashes_nor_brings_old_code_back(load, monkeypatch):
+    def full(path, content):
+        raise OSError(28, "No space left on device")
+
+    assert load().run() == 2
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "write_bytes", full)
+        assert load(added=5).run() == 7
+    assert load(added=5).run() == 7
+
+
+@pytest.mark.parametrize("spoil", [lambda data: data[:200], lambda data: data[:-9] + bytes(9)])
+def test_a_damaged_file_is_compiled_again(load, spoil):
+    module = load()
+    module.run()
+    (path,) = cached_files(module)
+    path.write_bytes(spoil(path.read_bytes()))
+    again = load()
+    assert (again.run(), sum(again.scaled.stats.cache_hits.values())) == (2, 0)
+
+
+def test_a_kernel_runs_without_any_writable_folder(load, monkeypatch):
+    def refuse(locator):
+        raise PermissionError
+
+    monkeypatch.setattr("numba.core.caching._CacheLocator.ensure_cache_path", refuse)
+    assert load().run() == 2

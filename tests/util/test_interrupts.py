@@ -1,0 +1,54 @@
+"""Ctrl-C ends long calls. Each would otherwise run for hours, so no test here is timed."""
+
+import _thread
+import threading
+
+import pytest
+
+from lineslib import BernoulliLine, ExponentialLine, FluidLine, Machine, design
+
+MACHINES = [Machine(1 + i / 50, 0.01, 0.1) for i in range(10)]
+LINES = [
+    BernoulliLine([0.9] * 3, [2, 2]),
+    ExponentialLine(MACHINES[:3], [2, 2]),
+    FluidLine(MACHINES[:3], [2, 2]),
+]
+
+
+def assert_interrupted(call):
+    timer = threading.Timer(0.3, _thread.interrupt_main)
+    timer.start()
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            call()
+    finally:
+        timer.cancel()
+    for thread in threading.enumerate():
+        if thread.name == "lineslib":
+            thread.join(120)
+            assert not thread.is_alive(), "The abandoned work goes on."
+
+
+@pytest.mark.parametrize("line", LINES, ids=lambda line: type(line).__name__)
+def test_a_simulation_is_interrupted_and_the_next_is_unharmed(line):
+    before = line.simulate(1000, seed=1).production_rate
+    assert_interrupted(lambda: line.simulate(1e11, 1, warmup=0))
+    assert line.simulate(1000, seed=1).production_rate == before
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: FluidLine(MACHINES, [5] * 9).solve("decomposition"),
+        lambda: design.best_threshold(ExponentialLine(MACHINES[:2], [100_000])),
+        lambda: ExponentialLine(MACHINES[:2], [500_000]).solve(),
+    ],
+)
+def test_an_interrupt_among_kernels_is_a_keyboard_interrupt(call):
+    def for_ever():
+        while True:
+            call()
+
+    call()
+    for _ in range(3):
+        assert_interrupted(for_ever)
