@@ -8,7 +8,7 @@ import time
 
 import _harness
 import numpy as np
-from _fluid_lines import typical_line
+from _random_lines import typical_line
 from joblib import Memory
 
 SEEDS = range(5000, 5060)

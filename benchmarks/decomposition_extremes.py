@@ -4,7 +4,7 @@ import time
 
 import _harness
 import numpy as np
-from _fluid_lines import extreme_line
+from _random_lines import extreme_line
 
 from lineslib import ConvergenceError
 

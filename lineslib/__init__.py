@@ -1,7 +1,18 @@
 """Unreliable production lines: machines that fail, with finite buffers between them.
 
-The public interface is `__all__` here and in `design`, `plotting` and `symbolic`. The examples in
-the docstrings assume `import lineslib as ll`.
+Describe the machines, put them in a line, and solve it:
+
+>>> import lineslib as ll
+>>> machines = [ll.Machine.from_times(cycle_time=1, mtbf=100, mttr=10)] * 2
+>>> round(ll.FluidLine(machines, buffers=[10]).solve().production_rate, 4)
+0.8587
+
+`FluidLine` suits steady cycle times, `ExponentialLine` variable ones, and `BernoulliLine` a paced
+line with short stops. `read_line` reads a spreadsheet. `design` finds bottlenecks and allocates
+buffers, `plotting` draws, and `symbolic` derives equations. `Chain` and `Line` are for models of
+your own. Ask for help on any of these, as in `help(ll.FluidLine)`.
+
+The public interface is `__all__` here and in `design`, `plotting` and `symbolic`.
 """
 
 import importlib

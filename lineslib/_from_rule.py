@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _MEASURES = ("buffer_levels", *PER_MACHINE)
 _ROUNDING = 1e-9  # how far outside its range a measure may be before that is a fault of the model
+_SETTLED = 1e-3  # of the mean of the rate, and of each level
 _DEPENDS_ON_START = Note(
     "The line can settle into more than one steady state. These are the averages over them, from "
     "its start state.",
@@ -150,6 +151,14 @@ def transient(
     columns = {"production_rate": means[:, 0], "output": totals}
     columns |= {f"level_{i}": means[:, i] for i in range(1, means.shape[1])}
     return pd.DataFrame(columns, index=pd.Index(moments, name="time"))
+
+
+def settling_time(line: "Line") -> float:
+    """The time from which the exact transient of the rate and the levels stays near its limit."""
+    chain, output = chain_and_output(line, markov.MAX_STATES)
+    levels = measure_tables(line, chain.states)["buffer_levels"]
+    rewards = np.column_stack([_numbers(line, chain, output), levels])
+    return markov.time_to_settle(chain, rewards, _SETTLED)
 
 
 def _numbers(line: "Line", chain: markov.Chain, output: Sequence[Any]) -> Floats:

@@ -1,17 +1,18 @@
 """The base class of every line, and the one place where a new model plugs in."""
 
+import contextlib
 import dataclasses
 import math
 from abc import abstractmethod
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from lineslib import _from_rule
-from lineslib._util import checks
+from lineslib import _from_rule, simulation
+from lineslib._util import checks, with_hints
+from lineslib.errors import ConvergenceError
 from lineslib.machine import Machine
-from lineslib.markov import MAX_STATES, Chain
-from lineslib.performance import Performance
-from lineslib.simulation import summarise
+from lineslib.markov import MAX_STATES, Chain, ChainTooLargeError
+from lineslib.performance import MEASURES, Performance
 from lineslib.sketch import Sketch, Sketched
 from lineslib.toolkit import Toolkit
 
@@ -19,12 +20,18 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MAX_REPLICATIONS = 1_000_000
-_MAX_EVENTS = 1e12  # about a day of computing
+_USUAL_PRECISION = 0.002  # as fine as the data of a real line allow, and mostly under a second
+_BUDGET = 20.0  # estimated seconds
+_LONGEST_EXACT = 30.0  # estimated seconds, beyond which a chain from a rule is simulated instead
 _USUAL_SPEED_PARAMETERS = ("machines", "p", "rates", "speeds", "mu")
 _THE_MODEL = {"start_state", "rule", "measures"}
 _SHORTCUTS = {"solve", "state_count", "reversed", "isolated_rates", "ceiling", "_toolkit"}
 
 
+@with_hints(
+    {name: f"it belongs to the result, as in line.solve().{name}" for name in MEASURES}
+    | {"throughput": "use line.solve().production_rate"}
+)
 class Line(Sketched):
     """Machines in a row, with a finite buffer between neighbours. Subclass it to add a model.
 
@@ -192,7 +199,8 @@ class Line(Sketched):
         Parameters
         ----------
         method
-            `"auto"` or `"exact"`. The models that lineslib ships have further methods.
+            `"exact"` solves the chain. `"auto"` does too, unless the chain is too large; it then
+            simulates with a fixed seed. The models that lineslib ships have further methods.
 
         Returns
         -------
@@ -204,8 +212,14 @@ class Line(Sketched):
         >>> round(ll.BernoulliLine([0.5, 0.5], [2]).solve().production_rate, 6)
         0.4
         """
-        checks.choice("method", method, ("auto", "exact"))
-        return self._in_unit(_from_rule.steady_state(self, *self._chain_and_output(MAX_STATES)))
+        method = self._checked_method(method, "exact")
+
+        def exact() -> Performance:
+            return _from_rule.steady_state(self, *self._chain_and_output(MAX_STATES))
+
+        if method == "exact":
+            return self._in_unit(exact())
+        return self._or_simulated(exact if Toolkit(self).exact_seconds() < _LONGEST_EXACT else None)
 
     def transient(self, times: Iterable[float]) -> "pd.DataFrame":
         """The exact expected behaviour after a cold start.
@@ -229,63 +243,80 @@ class Line(Sketched):
         >>> ll.BernoulliLine([0.5, 0.5], [2]).transient([0, 1, 2, 100])
               production_rate   output  level_1
         time
-        0              0.0000    0.000     0.00
-        1              0.2500    0.000     0.50
-        2              0.3125    0.250     0.75
-        100            0.4000   39.040     1.20
+        0              0.0000    0.00     0.00
+        1              0.2500    0.00     0.50
+        2              0.3125    0.25     0.75
+        100            0.4000   39.20     1.20
         """
         return _from_rule.transient(self, times, lambda: self._chain_and_output(MAX_STATES))
 
     def simulate(
         self,
-        horizon: float,
-        replications: int = 10,
+        horizon: float | None = None,
+        replications: int | None = None,
         *,
+        precision: float | None = None,
         warmup: float | None = None,
         seed: int | None = None,
     ) -> Performance:
-        """Estimate the performance, with 95% confidence intervals.
+        """Estimate the steady-state performance, with 95% confidence intervals.
+
+        Read the result's `notes`: they say if the run was too short for its intervals to hold.
 
         Parameters
         ----------
         horizon
-            The time that each replication is observed, after its warm-up.
+            The time that each replication is observed, after its warm-up. Without it, the run is
+            as long as `precision` requires.
         replications
-            The number of independent runs. With one, the half-widths are infinite.
+            The number of independent runs: by default 10 with a horizon, and otherwise 10 to 20.
+            With one, the half-widths are infinite.
+        precision
+            The half-width of the production rate to reach, as a share of the rate; by default
+            0.002. The run stops after about 20 seconds of computing, and says what it reached.
         warmup
-            The time discarded first; by default a tenth of the horizon. A run starts with the
-            machines up and the buffers empty, or at the line's `initial_level`.
+            The time discarded first. By default it is the time that this line needs to settle. A
+            run starts with the machines up and the buffers empty, or at the line's `initial_level`.
         seed
             The same seed gives the same result.
 
         Returns
         -------
         Performance
-            The means over the replications. Its `half_width` holds the margins.
+            The estimates. Its `half_width` holds their margins.
 
         Examples
         --------
-        >>> run = ll.BernoulliLine([0.5, 0.5], [2]).simulate(10_000, seed=1)
-        >>> abs(run.production_rate - 0.4) < 2 * run.half_width.production_rate
-        True
+        >>> run = ll.BernoulliLine([0.5, 0.5], [2]).simulate(precision=0.001, seed=1)
+        >>> round(run.production_rate, 2), run.half_width.production_rate < 0.0004
+        (0.4, True)
         """
-        horizon = checks.number("horizon", horizon, positive=True)
-        if self.time == "discrete":
-            checks.whole("horizon, in slots,", horizon, at_least=1)
-        replications = checks.whole(
-            "replications", replications, at_least=1, at_most=_MAX_REPLICATIONS
-        )
-        warmup = horizon / 10 if warmup is None else checks.number("warmup", warmup)
+        if horizon is not None and precision is not None:
+            raise ValueError(
+                f"give either horizon or precision, got horizon={horizon} and precision={precision}"
+            )
+        if replications is not None:
+            fewest = 2 if horizon is None else 1  # One replication has no margin to shrink.
+            replications = checks.whole(
+                "replications", replications, at_least=fewest, at_most=_MAX_REPLICATIONS
+            )
+        warmup = None if warmup is None else checks.number("warmup", warmup)
         seed = None if seed is None else checks.whole("seed", seed)
         tools = self._toolkit()
-        events = (warmup + horizon) * replications * tools.event_rate()
-        if events > _MAX_EVENTS:
-            raise ValueError(
-                f"horizon {horizon:g}, warmup {warmup:g} and {replications} replications need "
-                f"about {events:.0e} events; the limit is {_MAX_EVENTS:.0e}"
+        if horizon is None:
+            precision = checks.number(
+                "precision, a share of the production rate such as 0.002,",
+                _USUAL_PRECISION if precision is None else precision,
+                positive=True,
+                at_most=0.5,
             )
-        run = tools.replication(warmup, horizon)
-        return self._in_unit(summarise(run, replications, seed, self.labels))
+            result = simulation.to_precision(tools, precision, _BUDGET, seed, replications, warmup)
+        else:
+            horizon = checks.number("horizon", horizon, positive=True)
+            if self.time == "discrete":
+                checks.whole("horizon, in slots,", horizon, at_least=1)
+            result = simulation.for_horizon(tools, horizon, replications or 10, warmup, seed)
+        return self._in_unit(result)
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some arguments changed.
@@ -437,6 +468,21 @@ class Line(Sketched):
 
     def _toolkit(self) -> Toolkit:
         return Toolkit(self, has_own_solver=type(self).solve is not Line.solve)
+
+    def _checked_method(self, method: Any, *named: str) -> str:
+        if isinstance(method, str) and method.lower().startswith("simul"):
+            raise ValueError(
+                f"method must be one of 'auto', {', '.join(map(repr, named))}, got {method!r}; "
+                "to simulate, call line.simulate()"
+            )
+        return checks.choice("method", method, ("auto", *named))
+
+    def _or_simulated(self, solve: Callable[[], Performance | None] | None) -> Performance:
+        """The result of `solve`; a simulation if there is no such method, or if it gives none."""
+        with contextlib.suppress(ConvergenceError, ChainTooLargeError):
+            if solve is not None and (result := solve()) is not None:
+                return self._in_unit(result)
+        return self._toolkit().solve_by_simulation()
 
     def _chain_and_output(self, max_states: int) -> tuple[Chain, list[Any]]:
         max_states = checks.whole("max_states", max_states, at_least=1)

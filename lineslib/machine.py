@@ -1,19 +1,25 @@
 """A machine that works, fails and is repaired."""
 
 import math
+import re
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-from lineslib._util import checks
+from lineslib._util import checks, is_called_by_user, points_to_replace
 from lineslib.sketch import Sketch, Sketched
 
 PerMode = float | Sequence[float]
+_RATE_OF_TIME = {"cycle_time": "rate", "mtbf": "failure_rate", "mttr": "repair_rate"}
 
 
+@points_to_replace
 @dataclass(frozen=True, init=False, repr=False)
 class Machine(Sketched):
-    """A machine with exponential times to failure and to repair.
+    """A machine with exponential times to failure and to repair, given by its **rates**.
+
+    If you have a cycle time, an MTBF and an MTTR, use `Machine.from_times`.
 
     Parameters
     ----------
@@ -41,13 +47,16 @@ class Machine(Sketched):
 
     def __init__(
         self,
-        rate: float,
+        rate: float | None = None,
         failure_rate: PerMode = 0.0,
         repair_rate: PerMode | None = None,
         *,
         batch: int = 1,
         name: str | None = None,
+        **unknown: Any,
     ) -> None:
+        if unknown or rate is None:
+            raise TypeError(_on_wrong_arguments(unknown))
         rate = checks.number("rate", rate, positive=True)
         failures = _per_mode("failure_rate", failure_rate, positive=False)
         repairs = () if repair_rate is None else _per_mode("repair_rate", repair_rate)
@@ -63,6 +72,15 @@ class Machine(Sketched):
             batch=checks.whole("batch", batch, at_least=1),
             name=checks.text_or_none("name", name),
         )
+        # An MTBF is nearly always above 1, and above both the MTTR and the cycle time.
+        is_often_down = self.availability < (0.5 if sum(failures) > rate else 0.2)
+        if sum(failures) > 1 and is_often_down and is_called_by_user():
+            warnings.warn(
+                f"{self!r} takes rates, and by these it is up only {self.availability:.2%} of the "
+                "time. If the numbers are a cycle time, an MTBF and an MTTR, use "
+                f"Machine.from_times({rate:g}, {failure_rate}, {repair_rate})",
+                stacklevel=2,
+            )
 
     @classmethod
     def from_times(
@@ -100,16 +118,69 @@ class Machine(Sketched):
         Machine(2.0, 0.01, 0.1)
         """
         rate = 1 / checks.number("cycle_time", cycle_time, positive=True)
-        if (mtbf is None and mttr is None) or (isinstance(mtbf, float) and mtbf == math.inf):
+        if (mtbf is None and mttr is None) or _is_infinite(mtbf):
             return cls(rate, batch=batch, name=name)
-        up_times = () if mtbf is None else _per_mode("mtbf", mtbf)
+        up_times = () if mtbf is None else _per_mode("mtbf", mtbf, may_be_infinite=True)
         down_times = () if mttr is None else _per_mode("mttr", mttr)
         if len(up_times) != len(down_times):
             raise ValueError(
                 f"mtbf and mttr must each give one time per failure mode, got {mtbf} and {mttr}"
             )
         failures, repairs = [1 / t for t in up_times], [1 / t for t in down_times]
-        return cls(rate, failures, repairs, batch=batch, name=name)
+        machine = cls(rate, failures, repairs, batch=batch, name=name)
+        if sum(failures) > rate and machine.availability < 0.5 and is_called_by_user():
+            warnings.warn(
+                f"with a cycle time of {cycle_time}, an MTBF of {mtbf} and an MTTR of {mttr}, this "
+                f"machine fails more than once per cycle, and is up only "
+                f"{machine.availability:.2%} of the time. Check that all three are times in one "
+                "unit; for rates, use Machine(rate, failure_rate, repair_rate)",
+                stacklevel=2,
+            )
+        return machine
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some rates, or some mean times, changed.
+
+        Parameters
+        ----------
+        **changes
+            New values for arguments of `Machine` or of `Machine.from_times`.
+
+        Returns
+        -------
+        Machine
+            The changed machine.
+
+        Examples
+        --------
+        >>> ll.Machine.from_times(1, 90, 10).replace(mttr=5)
+        Machine.from_times(1, 90, 5)
+        """
+        for time, rate in _RATE_OF_TIME.items():
+            if time in changes and rate in changes:
+                raise ValueError(f"give either {time} or {rate}, got both")
+            if time in changes:
+                times = _per_mode(time, changes.pop(time), may_be_infinite=time == "mtbf")
+                changes[rate] = _unwrapped(tuple(1 / value for value in times))
+        fields = {name: getattr(self, name) for name in self.__dataclass_fields__}
+        return type(self)(**fields | changes)
+
+    @property
+    def cycle_time(self) -> float:
+        """The mean time of one cycle."""
+        return _reciprocal(self.rate)
+
+    @property
+    def mtbf(self) -> float | tuple[float, ...]:
+        """The mean working time between failures, for each mode; infinite if it is reliable."""
+        return _unwrapped(tuple(map(_reciprocal, _wrapped(self.failure_rate))))
+
+    @property
+    def mttr(self) -> float | tuple[float, ...] | None:
+        """The mean time to repair, for each mode; None if it is reliable."""
+        if self.repair_rate is None:
+            return None
+        return _unwrapped(tuple(map(_reciprocal, _wrapped(self.repair_rate))))
 
     @property
     def modes(self) -> tuple[tuple[float, float], ...]:
@@ -133,11 +204,26 @@ class Machine(Sketched):
         words = [repr(self.rate)]
         if self.repair_rate is not None:
             words += [repr(self.failure_rate), repr(self.repair_rate)]
+        builder = "Machine"
+        # Mean times are shown where rates would have endless digits, if they give this machine.
+        times: list[Any] = [self.cycle_time, self.mtbf, self.mttr][: len(words)]
+        as_times = [re.sub(r"\.0\b", "", repr(time)) for time in times]
+        is_shorter = len("".join(as_times)) + 10 < len("".join(words)) and "inf" not in str(times)
+        if is_shorter and Machine.from_times(*times, batch=self.batch, name=self.name) == self:
+            builder, words = "Machine.from_times", as_times
         if self.batch != 1:
             words.append(f"batch={self.batch}")
         if self.name is not None:
             words.append(f"name={self.name!r}")
-        return f"Machine({', '.join(words)})"
+        return f"{builder}({', '.join(words)})"
+
+    def __str__(self) -> str:
+        facts = [f"cycle time {self.cycle_time:.6g}"]
+        if self.batch != 1:
+            facts.append(f"{self.batch} parts per cycle")
+        facts += [f"MTBF {1 / p:.6g} with MTTR {1 / r:.6g}" for p, r in self.modes]
+        facts.append(f"up {100 * self.availability:.4g}% of the time" if self.modes else "reliable")
+        return f"{self.name or 'Machine'}: {', '.join(facts)}"
 
     def _details(self) -> str:
         rows = [f"rate {self.rate:.4g}"]
@@ -152,10 +238,36 @@ class Machine(Sketched):
         return Sketch((self.name or "M",), (self._details(),), ())
 
 
-def _per_mode(name: str, value: Any, *, positive: bool = True) -> tuple[float, ...]:
+def _per_mode(
+    name: str, value: Any, *, positive: bool = True, may_be_infinite: bool = False
+) -> tuple[float, ...]:
+    def checked(name: str, item: Any) -> float:
+        is_endless = may_be_infinite and _is_infinite(item)
+        return math.inf if is_endless else checks.number(name, item, positive=positive)
+
     if not checks.is_sequence(value):
-        return (checks.number(name, value, positive=positive),)
-    return tuple(checks.number(f"{name}[{i}]", v, positive=positive) for i, v in enumerate(value))
+        return (checked(name, value),)
+    return tuple(checked(f"{name}[{i}]", item) for i, item in enumerate(value))
+
+
+def _is_infinite(value: Any) -> bool:
+    return isinstance(value, float) and value == math.inf
+
+
+def _reciprocal(rate: float) -> float:
+    """The mean time; as it was typed, if a short number has exactly this reciprocal."""
+    if rate == 0:
+        return math.inf
+    short = float(f"{1 / rate:.14g}")
+    return short if 1 / short == rate else 1 / rate
+
+
+def _on_wrong_arguments(unknown: dict[str, Any]) -> str:
+    fault = f"has no argument {next(iter(unknown))!r}" if unknown else "needs a rate"
+    return (
+        f"Machine {fault}. It takes rate, failure_rate, repair_rate, batch and name; for mean "
+        "times, use Machine.from_times(cycle_time, mtbf, mttr)"
+    )
 
 
 def _unwrapped(values: tuple[float, ...]) -> float | tuple[float, ...]:

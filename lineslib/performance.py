@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from lineslib._util import Floats
+from lineslib._util import Floats, with_hints
 from lineslib.errors import ConvergenceError
 from lineslib.notes import HasNotes, Note, as_notes
 
@@ -18,6 +18,12 @@ MEASURES = ("production_rate", "buffer_levels", *PER_MACHINE, "lead_time")
 _ROUNDING = 1e-7  # how far outside its range a solver may leave a value before that is an error
 
 
+@with_hints(
+    dict.fromkeys(["throughput", "rate"], "the throughput is production_rate")
+    | dict.fromkeys(["wip", "WIP"], "the work in process is buffer_levels.sum()")
+    | dict.fromkeys(["utilisation", "utilization"], "each machine's utilisation is efficiency")
+    | dict.fromkeys(["cycle_time", "flow_time"], "the time that a part waits is lead_time")
+)
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Measures:
     """One value for each measure of a line, read as `m.blocking` or as `m["blocking"]`.

@@ -11,22 +11,25 @@ import dataclasses
 import inspect
 import math
 from collections import Counter
+from collections.abc import Sequence
 from functools import cached_property
 from numbers import Real
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from lineslib import _from_rule, markov
+from lineslib import _from_rule, markov, simulation
 from lineslib._util import Floats, checks, progress
 from lineslib.performance import Performance
-from lineslib.simulation import Replication, RuleSimulator
 from lineslib.sketch import Sketched, caption_of
 
 if TYPE_CHECKING:
     from lineslib.line import Line
 
-RUN_SECONDS = 0.4  # one simulation of a design tool; the rate's margin is then a few per mille
+RUN_SECONDS = 0.4  # one of the many simulations that a search or a derivative needs
+SOLVE_PRECISION = 0.003  # An error of 1% is then more than six standard errors.
+_SOLVE_SECONDS = 10.0
+_TRANSIENT_SECONDS = 0.5  # A chain that is solved this quickly shows its own settling time.
 _REPLICATIONS = 10  # enough for Student's factor to be within 15% of its limit
 _SURVEYED_STATES = 300  # a few milliseconds of exploring
 # Building a chain is interpreted Python, at about these costs.
@@ -43,13 +46,14 @@ class _Survey(NamedTuple):
     states: float
     outcomes_per_state: float
     highest_outflow: float
+    lowest_outflow: float  # to other states
 
 
 class Toolkit:
     """The methods for a line that gives no more than its rule and its measures."""
 
     divisible: ClassVar[bool] = False  # whether a capacity may be a fraction
-    events_per_second: ClassVar[float] = 5e5  # of the simulator
+    is_compiled: ClassVar[bool] = False  # whether the simulator is
     # The relative change in a speed for a simulated derivative. Two runs with one seed soon drift
     # apart, so the change must stand out from their noise.
     simulated_step: ClassVar[float] = 0.04
@@ -97,7 +101,7 @@ class Toolkit:
 
     def exact_seconds(self) -> float:
         """Roughly the time that `solve("exact")` takes; infinite if it would refuse."""
-        states, outcomes, _ = self._survey
+        states, outcomes = self._survey.states, self._survey.outcomes_per_state
         if not markov.fits(states, states * outcomes, markov.MAX_STATES):
             return math.inf
         return _SECONDS_PER_CHAIN + states * (_SECONDS_PER_STATE + outcomes * _SECONDS_PER_OUTCOME)
@@ -108,15 +112,24 @@ class Toolkit:
             return False
         return self.exact_seconds() > max(seconds, _RULE_SIMULATION_SECONDS)
 
+    def solve_for_design(self) -> Performance:
+        """The best result that is free of simulation's noise, if not `needs_simulation`."""
+        return self.line.solve()
+
     def approximate_rate(self, memory: dict[Any, Any] | None) -> float:
         """A quick estimate of the production rate, good for comparing buffer allocations.
 
         A search passes the same `memory` for all its lines. A method may keep solutions there and
         start from them, which is quicker still but right to fewer digits.
         """
-        if self.needs_simulation(0.0):
-            return self.simulate_for(RUN_SECONDS, seed=1).production_rate
-        return self.line.solve().production_rate
+        if not self.needs_simulation(0.0):
+            return self.solve_for_design().production_rate
+        horizon = self.whole_time(self.time_simulated_in(RUN_SECONDS))
+        return simulation.observe(self, horizon / 10, horizon, 1, seed=1)[0].production_rate
+
+    def approximate_ceiling(self) -> float | None:
+        """What `approximate_rate` tends to as the buffers grow."""
+        return self.line.ceiling()
 
     def capacity_strides(self) -> set[int]:
         """Changes of capacity, besides 1, that a search for buffers should try."""
@@ -128,48 +141,86 @@ class Toolkit:
         """Roughly how many events the simulator handles per unit of the line's time."""
         return 1.0 if self.line.time == "discrete" else self._survey.highest_outflow
 
-    def replication(self, warmup: float, horizon: float) -> Replication:
-        """The function that simulates one run."""
+    def events_per_second(self) -> float:
+        """The simulator's speed."""
+        return 3e5
+
+    def time_simulated_in(self, seconds: float) -> float:
+        """How much of the line's time the simulator covers in this much computing."""
+        events = seconds * self.events_per_second()
+        return events / rate if (rate := self.event_rate()) > 0 else math.inf
+
+    def whole_time(self, duration: float) -> float:
+        """A duration that can be simulated: whole in discrete time, and finite."""
+        if duration == math.inf:  # Nothing ever happens, so any time will do.
+            return max(self.settling_time, 1.0)
+        return max(math.ceil(duration), 1) if self.line.time == "discrete" else duration
+
+    def simulator(self) -> simulation.Simulator:
+        """The function that starts a run."""
         line = self.line
-        simulator = RuleSimulator(
+        return simulation.RuleSimulator(
             lambda state: list(_from_rule.outcomes(line, state)),
             lambda states: _from_rule.measure_tables(line, states),
             line.start_state(),
             line.time,
         )
-        return lambda random: simulator.run(warmup, horizon, random)
 
-    def simulate_for(self, seconds: float, seed: int = 0) -> Performance:
-        """A seeded simulation that takes about this long."""
-        events = round(seconds * self.events_per_second)
-        horizon = events / _REPLICATIONS / (self.event_rate() or 1.0)
-        if self.line.time == "discrete":
-            horizon = math.ceil(horizon)
-        return self.line.simulate(horizon, _REPLICATIONS, seed=seed)
+    @cached_property
+    def profiles(self) -> Sequence[simulation.Profile]:
+        """Each machine's variability. A rule does not tell stops from cycles, so it has none."""
+        return ()
 
-    def simulated_slopes(self) -> Floats:
-        """The rate's derivative by the logarithm of each speed; a row for each replication.
+    @cached_property
+    def settling_time(self) -> float:
+        """The time that the line needs to reach its steady state, erring on the long side."""
+        line = self.line
+        if self.profiles:
+            return simulation.settling_time(self.profiles, line.buffers, self.start_levels())
+        if self.exact_seconds() < _TRANSIENT_SECONDS:
+            return _from_rule.settling_time(line)
+        # Parts diffuse through all the buffers, each machine acting about once in as many events
+        # as there are machines; and the slowest event, perhaps a repair, must have had its time.
+        diffusion = sum(line.buffers) ** 2 * len(line.labels) / 3 / self.event_rate()
+        return diffusion + simulation.RELAXATIONS / (self._survey.lowest_outflow or math.inf)
 
-        These are central differences between simulations that share a seed.
+    def start_levels(self) -> Sequence[float]:
+        """The buffer levels at which a run begins."""
+        return [0] * len(self.line.buffers)
+
+    def estimate(self, precision: float, seconds: float, seed: int) -> Performance:
+        """A seeded simulation that reaches a relative half-width, or else takes about this long."""
+        return self.line._in_unit(simulation.to_precision(self, precision, seconds, seed))
+
+    def solve_by_simulation(self) -> Performance:
+        """What `solve()` returns when it has no other method that is good to 1%."""
+        return self.estimate(SOLVE_PRECISION, _SOLVE_SECONDS, seed=0)
+
+    def simulated_slopes(self) -> Floats | None:
+        """The rate's derivative by the logarithm of each speed, with a row for each replication.
+
+        These are central differences between simulations that share a seed. None means that runs
+        of an affordable length would mislead, and that `approximate_rate` is the better guide.
         """
-        count, slopes = len(self.line.labels), []
+        horizon = self.whole_time(self.time_simulated_in(RUN_SECONDS) / _REPLICATIONS)
+        warmup = min(self.settling_time, horizon)
+
+        def rates(machine: int, factor: float) -> Floats:
+            tools = self.line.with_faster_machine(machine, factor)._toolkit()
+            runs = simulation.observe(tools, warmup, horizon, _REPLICATIONS, seed=0)
+            return np.array([run.production_rate for run in runs])
+
+        count, step, slopes = len(self.line.labels), self.simulated_step, []
         for machine in progress(range(count), total=count, description="sensitivities"):
-            low, high = (
-                1 - self.simulated_step,
-                1 + min(self.simulated_step, self.headroom(machine)),
-            )
-            slower, faster = (
-                self.line.with_faster_machine(machine, factor)._toolkit().simulate_for(RUN_SECONDS)
-                for factor in (low, high)
-            )
-            slopes.append((np.asarray(faster.samples) - slower.samples) / (high - low))
+            low, high = 1 - step, 1 + min(step, self.headroom(machine))
+            slopes.append((rates(machine, high) - rates(machine, low)) / (high - low))
         return np.transpose(slopes)
 
     @cached_property
     def _survey(self) -> _Survey:
         """Explore the states nearest the start. If there are more, extrapolate from these."""
         line = self.line
-        states, outflows = [line.start_state()], []
+        states, outflows, leaving = [line.start_state()], [], []
         counts: list[int] = []
         seen = set(states)
         for state in states:
@@ -182,10 +233,11 @@ class Toolkit:
             seen.update(found)
             counts.append(len(listed))
             outflows.append(sum(weights))
+            leaving.append(sum(w for o, w in zip(listed, weights, strict=True) if o[0] != state))
         total: float = len(states)
         if len(counts) < len(states):
             # Every combination of levels is assumed to have as many states as the richest so far.
             levels = _from_rule.measure_tables(line, states[: len(counts)])["buffer_levels"]
             phases = max(Counter(map(tuple, levels)).values())
             total = max(total, phases * math.prod(size + 1.0 for size in line.buffers))
-        return _Survey(total, max(counts), max(outflows))
+        return _Survey(total, max(counts), max(outflows), min(filter(None, leaving), default=0.0))

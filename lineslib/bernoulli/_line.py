@@ -3,9 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Self
 
-from lineslib._util import checks
+from lineslib import simulation
+from lineslib._util import checks, interruptible, points_to_replace
 from lineslib.bernoulli import rules
 from lineslib.bernoulli._aggregation import solve_aggregation
 from lineslib.bernoulli._exact import AUTO_STATES, MAX_STATES, solve_exact
@@ -16,6 +18,7 @@ from lineslib.performance import Performance
 _MAX_CAPACITY = 10**9  # Sums of levels then stay exact in floats.
 
 
+@points_to_replace
 @dataclass(frozen=True, init=False)
 class BernoulliLine(Line):
     """A line in slotted time. In every slot machine i is up with probability `p[i]`.
@@ -47,11 +50,10 @@ class BernoulliLine(Line):
         self, p: Sequence[float], buffers: Sequence[int], *, names: Sequence[str] | None = None
     ) -> None:
         p = tuple(
-            checks.number(f"p[{i}]", value, positive=True, at_most=1)
-            for i, value in enumerate(checks.sequence("p", p))
+            checks.probability(f"p[{i}]", value) for i, value in enumerate(checks.sequence("p", p))
         )
         buffers = tuple(
-            checks.whole(f"buffers[{i}]", value, at_least=1, at_most=_MAX_CAPACITY)
+            checks.whole_capacity(f"buffers[{i}]", value, at_most=_MAX_CAPACITY)
             for i, value in enumerate(checks.one_per_gap(buffers, len(p)))
         )
         if names is not None:
@@ -74,7 +76,8 @@ class BernoulliLine(Line):
         ----------
         method
             `"exact"` solves the Markov chain, up to 2,000,000 states. `"aggregation"` is Li and
-            Meerkov's approximation, for any size. `"auto"` is exact up to 250,000 states.
+            Meerkov's approximation, for any size. `"auto"` is exact up to 250,000 states, and for
+            two machines; otherwise it simulates with a fixed seed, to within 0.3%.
 
         Returns
         -------
@@ -87,15 +90,24 @@ class BernoulliLine(Line):
         >>> [round(line.solve(m).production_rate, 4) for m in ("exact", "aggregation")]
         [0.6674, 0.6727]
         """
-        method = checks.choice("method", method, ("auto", "exact", "aggregation"))
-        if method == "aggregation" or (method == "auto" and self.state_count > AUTO_STATES):
+        method = self._checked_method(method, "exact", "aggregation")
+        if method == "auto" and self.state_count <= AUTO_STATES:
+            return self._or_simulated(self._exact)
+        if method == "aggregation" or (method == "auto" and len(self.p) == 2):  # exact for two
             return solve_aggregation(self.p, self.buffers, self.labels)
+        if method == "auto":
+            run = self._toolkit().solve_by_simulation()
+            return simulation.run_or_approximation(run, lambda: self.solve("aggregation"))
         if self.state_count > MAX_STATES:
             raise ValueError(
                 f"method 'exact' handles at most {MAX_STATES:,} states, and this line has "
                 f"{checks.count_text(self.state_count)}; use solve('aggregation') or simulate"
             )
-        return solve_exact(self.p, self.buffers, self.labels)
+        return self._exact()
+
+    def _exact(self) -> Performance:
+        work = partial(solve_exact, self.p, self.buffers, self.labels)
+        return interruptible(work, self._toolkit().exact_seconds())
 
     def reversed(self) -> Self:
         names = None if self.names is None else self.names[::-1]

@@ -1,36 +1,44 @@
 """Slot-by-slot simulation of a Bernoulli line."""
 
+import math
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 
-from lineslib._util import Floats, Ints, kernel
-from lineslib.simulation import Replication
+from lineslib._util import Floats, Ints, kernel, stop_flag
+from lineslib.simulation import Observation
 
 
-def replication(p: Sequence[float], buffers: Sequence[int], warmup: int, slots: int) -> Replication:
-    """The function that simulates one run from empty buffers."""
-    return partial(_run, np.array(p), np.array(buffers, dtype=np.int64), warmup, slots)
+class BernoulliRun:
+    """One run from empty buffers."""
 
+    def __init__(
+        self, p: Sequence[float], buffers: Sequence[int], random: np.random.Generator
+    ) -> None:
+        self.p, self.buffers, self.random = np.array(p), np.array(buffers, dtype=np.int64), random
+        self.levels = np.zeros(len(buffers), dtype=np.int64)
 
-def _run(
-    p: Floats, buffers: Ints, warmup: int, slots: int, random: np.random.Generator
-) -> tuple[float, Floats, Floats, Floats, Floats]:
-    levels = np.zeros(len(buffers), dtype=np.int64)
-    _advance(p, buffers, levels, warmup, random)
-    held, blocked, starved, worked = _advance(p, buffers, levels, slots, random) / slots
-    return worked[-1], held[:-1], blocked, starved, worked
+    def warm_up(self, duration: float) -> None:
+        self._totals(math.ceil(duration))
+
+    def observe(self, duration: float) -> Observation:
+        levels, blocked, starved, worked, up = self._totals(int(duration)) / duration
+        return Observation(worked[-1], levels[:-1], blocked, starved, worked, 1 - up / self.p)
+
+    def _totals(self, slots: int) -> Floats:
+        return _advance(self.p, self.buffers, self.levels, slots, self.random, stop_flag())
 
 
 @kernel
 def _advance(
-    p: Floats, buffers: Ints, levels: Ints, slots: int, random: np.random.Generator
+    p: Floats, buffers: Ints, levels: Ints, slots: int, random: np.random.Generator, stop: Ints
 ) -> Floats:
-    """Move `levels` on; return the totals of level, blocking, starvation and work by machine."""
+    """Move `levels` on; return the totals of level, blocking, starvation, work and up time."""
     last = len(p) - 1
-    totals = np.zeros((4, len(p)))
+    totals = np.zeros((5, len(p)))
     for _ in range(slots):
+        if stop[0]:
+            break
         for buffer in range(last):
             totals[0, buffer] += levels[buffer]
         for machine in range(last, -1, -1):
@@ -41,6 +49,7 @@ def _advance(
             totals[1, machine] += up & blocked
             totals[2, machine] += up & starved
             totals[3, machine] += works
+            totals[4, machine] += up
             if machine > 0:
                 levels[machine - 1] -= works
             if machine < last:

@@ -1,17 +1,17 @@
 """The fast methods that a Bernoulli line offers to the design tools."""
 
 import math
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lineslib import markov
+from lineslib import markov, simulation
 from lineslib._util import Floats
 from lineslib.bernoulli._exact import AUTO_STATES, MAX_STATES
 from lineslib.bernoulli._grid import transition_count
-from lineslib.bernoulli._simulation import replication
+from lineslib.bernoulli._simulation import BernoulliRun
 from lineslib.performance import Performance
-from lineslib.simulation import Replication
 from lineslib.toolkit import Toolkit
 
 if TYPE_CHECKING:
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 
 _SCORING_SLOTS = 300_000  # about 20 ms for ten machines, and a search needs hundreds of scores
+_SELDOM_DOWN = 0.99
 # Rounded from benchmarks/bernoulli.py: a millisecond for the smallest line, 3 s for 10⁶ states.
 _SECONDS_PER_CALL, _SECONDS_PER_STATE = 1e-3, 3e-6
 
@@ -27,7 +28,7 @@ class BernoulliToolkit(Toolkit):
     """With one seed the machines fail in the same slots whatever the buffers or the speeds are."""
 
     line: "BernoulliLine"
-    events_per_second = 4e7
+    is_compiled = True
     simulated_step = 0.005  # Runs with one seed stay in step, so a small change shows clearly.
 
     def assumptions(self) -> str:
@@ -51,10 +52,28 @@ class BernoulliToolkit(Toolkit):
 
     def approximate_rate(self, memory: dict[Any, Any] | None) -> float:
         # Not the aggregation: a search drifts to the buffers that it overrates.
-        return self.line.simulate(_SCORING_SLOTS, 1, seed=1).production_rate
+        (run,) = simulation.observe(self, _SCORING_SLOTS / 10, _SCORING_SLOTS, 1, seed=1)
+        return run.production_rate
+
+    def approximate_ceiling(self) -> float:
+        never_full = self.line.replace(buffers=[2 * _SCORING_SLOTS] * len(self.line.buffers))
+        return BernoulliToolkit(never_full).approximate_rate(None)
 
     def event_rate(self) -> float:
         return len(self.line.p)
 
-    def replication(self, warmup: float, horizon: float) -> Replication:
-        return replication(self.line.p, self.line.buffers, math.ceil(warmup), int(horizon))
+    def events_per_second(self) -> float:
+        return 4e7
+
+    def simulator(self) -> simulation.Simulator:
+        return partial(BernoulliRun, self.line.p, self.line.buffers)
+
+    @cached_property
+    def profiles(self) -> list[simulation.Profile]:
+        # A slot that is missed is variability of the cycle, unless it is so rare as to be a stop.
+        return [
+            simulation.Profile(1.0, p, 1.0, p * (1 - p), (), 0.0)
+            if p < _SELDOM_DOWN or p == 1
+            else simulation.Profile(1.0, p, 1.0, 0.0, (simulation.Stop(1 - p, 1.0, 1.0),), 0.0)
+            for p in self.line.p
+        ]

@@ -1,15 +1,18 @@
 """The machine whose improvement gains most."""
 
+import contextlib
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from lineslib._util import Floats, progress
+from lineslib.errors import ConvergenceError
 from lineslib.line import Line, toolkit_of
 from lineslib.notes import HasNotes, Note, with_code
 from lineslib.performance import Performance
 from lineslib.simulation import half_width
-from lineslib.toolkit import RUN_SECONDS
+from lineslib.toolkit import Toolkit
 
 # Relative steps of the finite differences. The first is near the cube root of the rounding error;
 # the second is well above the tolerance at which an approximation stops iterating.
@@ -32,9 +35,9 @@ class Bottleneck(HasNotes):
     gains
         For each machine, the percentage that the line gains when it improves by 1%.
     performance
-        The line as it is. Its `method` is the one behind the sensitivities too.
+        The line as it is.
     notes
-        Ties and cautions.
+        Ties, and how the sensitivities were found if they are not exact.
 
     Examples
     --------
@@ -75,14 +78,8 @@ def bottleneck(line: Line) -> Bottleneck:
     >>> ll.design.bottleneck(ll.BernoulliLine([0.79, 0.8, 0.8, 0.8, 0.8], [2] * 4)).name
     'M3'
     """
-    tools = toolkit_of(line)
+    performance, method, slopes, margins = _slopes(line)
     speeds = np.array(line.machine_speeds())
-    if tools.needs_simulation(_SECONDS / (2 * len(speeds) + 1)):
-        performance, runs = tools.simulate_for(RUN_SECONDS), tools.simulated_slopes()
-        slopes, margins = runs.mean(axis=0), half_width(runs)
-    else:
-        performance = line.solve()
-        slopes, margins = _solved_slopes(line, performance), np.zeros(len(speeds))
     rate = performance.production_rate
     if np.all(slopes <= margins) and np.any(slopes < -2 * margins - _TIE * rate):
         raise ValueError(
@@ -90,7 +87,7 @@ def bottleneck(line: Line) -> Bottleneck:
             "lowers its production rate, so they are not speeds; set its speed_parameter to the "
             "field that an improvement raises"
         )
-    if performance.method != "exact":
+    if method != "exact":
         slopes = np.maximum(slopes, 0.0)  # A negative one is noise, or the approximation's error.
     gains = slopes / rate if rate > 0 else np.zeros(len(speeds))
     sensitivities, margins = slopes / speeds, margins / speeds
@@ -101,39 +98,69 @@ def bottleneck(line: Line) -> Bottleneck:
         is_best = sensitivities >= sensitivities[top] * (1 - _TIE)
         is_rival = is_best | (sensitivities >= sensitivities[top] - np.hypot(margins, margins[top]))
     machine = int(np.where(is_best, alone, np.inf).argmin())
-    notes = _on_method(performance, margins) + _on_ties(performance, is_rival, gains)
+    notes = _on_method(method, performance, margins) + _on_ties(performance, is_rival, gains)
     return Bottleneck(machine, performance.names[machine], sensitivities, gains, performance, notes)
 
 
-def _solved_slopes(line: Line, performance: Performance) -> Floats:
-    """The rate's derivatives by the logarithm of each speed."""
-    rate, count = performance.production_rate, len(performance.names)
+def _slopes(line: Line) -> tuple[Performance, str, Floats, Floats]:
+    """The line as it is, and the rate's derivatives by the logarithm of each speed.
+
+    With them come the method that gave them, and their margins.
+    """
+    tools, count = toolkit_of(line), len(line.labels)
+    if not tools.needs_simulation(_SECONDS / (2 * count + 1)):
+        with contextlib.suppress(ConvergenceError):
+            base = tools.solve_for_design()
+            slopes = _differences(
+                line,
+                lambda tools: tools.solve_for_design().production_rate,
+                base.production_rate,
+                is_exact=base.method == "exact",
+            )
+            return base if base.method == "exact" else line.solve(), base.method, slopes, 0 * slopes
+    performance = tools.solve_by_simulation()
+    if (runs := tools.simulated_slopes()) is not None:
+        return performance, "simulation", runs.mean(axis=0), half_width(runs)
+    slopes = _differences(
+        line,
+        lambda tools: tools.approximate_rate(None),
+        tools.approximate_rate(None),
+        is_exact=False,
+    )
+    return performance, "decomposition of a similar fluid line", slopes, 0 * slopes
+
+
+def _differences(
+    line: Line, rate_of: Callable[[Toolkit], float], rate: float, *, is_exact: bool
+) -> Floats:
+    """Finite differences from the line's own `rate`."""
 
     def slope(i: int, step: float) -> float:
-        return (line.with_faster_machine(i, 1 + step).solve().production_rate - rate) / step
+        return (rate_of(toolkit_of(line.with_faster_machine(i, 1 + step))) - rate) / step
 
     def derivative(i: int) -> float:
-        step = _EXACT_STEP if performance.method == "exact" else _APPROXIMATE_STEP
+        step = _EXACT_STEP if is_exact else _APPROXIMATE_STEP
         if toolkit_of(line).headroom(i) <= 2 * step:
             step = -step
-        if performance.method != "exact":
+        if not is_exact:
             return slope(i, step)  # Extrapolation would overshoot at an approximation's kinks.
         return 2 * slope(i, step) - slope(i, 2 * step)
 
+    count = len(line.labels)
     if rate == 0:
         return np.zeros(count)
     machines = progress(range(count), total=count, description="sensitivities")
     return np.array([derivative(i) for i in machines])
 
 
-def _on_method(performance: Performance, margins: Floats) -> tuple[Note, ...]:
-    if performance.method == "exact":
+def _on_method(method: str, performance: Performance, margins: Floats) -> tuple[Note, ...]:
+    if method == "exact":
         return ()
-    if performance.method == "simulation":
+    if method == "simulation":
         text = f"The sensitivities are simulated, to within about {margins.max():.2g}."
-        return (Note(text, "simulated"),)
-    text = f"The sensitivities are approximate: they come from the {performance.method}."
-    if with_code(performance.notes, "equal-bottlenecks", "simplified-decomposition"):
+        return (Note(text, "simulated"), *with_code(performance.notes, "short-warm-up"))
+    text = f"The sensitivities are approximate: they come from the {method}."
+    if method != performance.method or performance.notes:
         text += " It can share the gain wrongly between machines that are nearly equal bottlenecks."
     return (Note(text, "approximate"),)
 

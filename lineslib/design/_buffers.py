@@ -1,6 +1,7 @@
 """How much buffer a line needs, and where."""
 
 import math
+import operator
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import partial
@@ -8,22 +9,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lineslib._util import checks, progress
+from lineslib._util import Floats, checks, progress
 from lineslib.design._allocations import Shares, scaled
 from lineslib.design._planner import Planner
+from lineslib.design._targets import MAX_STEPS, Plan, meets, plan_for_target
 from lineslib.line import Line, toolkit_of
-from lineslib.notes import HasNotes, Note
-from lineslib.performance import Performance, with_margin
+from lineslib.notes import HasNotes, Note, with_code
+from lineslib.performance import with_margin
 
 if TYPE_CHECKING:
     import pandas as pd
 
 # Beyond these a search would take more than minutes.
-_MAX_STEPS = 1_000_000
 _MAX_MACHINES = 50
 _MAX_TOTALS = 1000
-_LONG_FOR_SIMULATION = 1000  # parts; a short simulation does not fill more
-_REACHED = 1 - 1e-12  # of a target, so that a rate copied from an earlier result reaches itself
+_CURVE_PRECISION = 0.002  # finer than a plot shows
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,10 @@ class Allocation(HasNotes):
     buffers, total
         The capacities, and their sum.
     production_rate, method
-        What the line makes with them, and how that was computed.
+        What the line makes with them: by the exact solver, or else by a simulation that had no
+        part in choosing them.
+    half_width
+        The 95% half-width of a simulated rate; 0 if the rate is exact.
     approximate
         False only if the exact solver scored the allocations and gave the rate.
     notes
@@ -57,6 +60,7 @@ class Allocation(HasNotes):
     approximate: bool
     notes: tuple[Note, ...]
     line: Line = field(repr=False)
+    half_width: float = 0.0
 
 
 def allocate_buffers(
@@ -65,7 +69,8 @@ def allocate_buffers(
     """The best allocation of a `total` capacity, or the least total that makes a `target` rate.
 
     Small problems are searched exhaustively, and larger ones by moving capacity between buffers
-    until no move helps.
+    until no move helps. Every plan is then confirmed, exactly or by an independent simulation,
+    and capacity is added until a target is met.
 
     Parameters
     ----------
@@ -89,14 +94,15 @@ def allocate_buffers(
     >>> ll.design.allocate_buffers(line, total=9).buffers
     (2, 4, 3)
     >>> ll.design.allocate_buffers(line, target=0.82).total
-    11
+    14
     """
     planner = _planner(line, step)
     if total is not None and target is None:
-        return _allocation(planner, _spare_steps(planner, "total", total))
+        shares = planner.best(_spare_steps(planner, "total", total))
+        return _allocation(planner, Plan(shares, planner.confirm(shares)))
     if target is not None and total is None:
         target = checks.number("target", target)
-        return _allocation(planner, _least_spare(planner, target), target)
+        return _allocation(planner, plan_for_target(planner, target), target)
     raise ValueError(f"give either total or target, got total={total} and target={target}")
 
 
@@ -116,8 +122,9 @@ def buffer_curve(line: Line, totals: Iterable[float], *, step: float = 1) -> "pd
     -------
     pandas.DataFrame
         One row per total. The columns are `total`, `production_rate`, `ceiling` (the rate with
-        unlimited buffers, or NaN if the line does not know it), `approximate`, and `buffer_1`,
-        `buffer_2` and so on.
+        unlimited buffers, or NaN if the line does not know it), `approximate`, `buffer_1`,
+        `buffer_2` and so on, and `half_width`, the 95% margin of a simulated rate. Simulated rates
+        are adjusted within their noise, so that they never fall as the total grows.
 
     Examples
     --------
@@ -146,17 +153,45 @@ def _curve(
         raise ValueError(f"totals must hold 1 to {_MAX_TOTALS:,} numbers, got {len(totals):,}")
     spares = [_spare_steps(planner, f"totals[{i}]", total) for i, total in enumerate(totals)]
     ceiling = planner.line.ceiling() or math.nan
-    rows = []
-    for spare in progress(spares, total=len(spares), description="totals"):
-        shares = shares_of(spare)
-        buffers, rate = (
-            planner.line_with(shares).buffers,
-            planner.performance(shares).production_rate,
-        )
-        row = {"total": sum(buffers), "production_rate": rate, "ceiling": ceiling}
-        sizes = {f"buffer_{i}": size for i, size in enumerate(buffers, start=1)}
-        rows.append(row | {"approximate": not planner.searches_exactly(spare)} | sizes)
-    return pd.DataFrame(rows)
+    ascending = sorted(set(spares))
+    rows, previous = {}, None
+    for spare in progress(ascending, total=len(ascending), description="totals"):
+        shares = _no_worse(planner, shares_of(spare), previous)
+        result = planner.confirm(shares, precision=_CURVE_PRECISION)
+        buffers, previous = planner.line_with(shares).buffers, shares
+        rows[spare] = {
+            "total": sum(buffers),
+            "production_rate": result.production_rate,
+            "ceiling": ceiling,
+            "approximate": not planner.searches_exactly(spare) or result.method != "exact",
+            **{f"buffer_{i}": size for i, size in enumerate(buffers, start=1)},
+            "half_width": result.half_width.production_rate if result.half_width else 0.0,
+        }
+    curve = pd.DataFrame.from_dict(rows, orient="index")
+    curve["production_rate"] = _rising(
+        curve.production_rate.to_numpy(), curve.half_width.to_numpy(), ceiling
+    )
+    return curve.loc[spares].reset_index(drop=True)
+
+
+def _no_worse(planner: Planner, shares: Shares, smaller: Shares | None) -> Shares:
+    """A local search can end below the plan for a smaller total, which is then simply enlarged."""
+    if smaller is None or planner.score(shares) >= planner.score(smaller):
+        return shares
+    extra = scaled(smaller, sum(shares) - sum(smaller))
+    return max(shares, tuple(map(operator.add, smaller, extra)), key=planner.score)
+
+
+def _rising(rates: Floats, margins: Floats, ceiling: float) -> Floats:
+    """The nearest rates that never fall, since the true ones do not. Exact ones are not moved."""
+    from scipy.optimize import isotonic_regression
+
+    is_exact = margins == 0
+    weights = 1 / np.maximum(margins, 1e-9 * rates.max() + 1e-300) ** 2
+    fitted = isotonic_regression(rates, weights=weights / weights.max()).x
+    lowest = np.maximum.accumulate(np.where(is_exact, rates, 0.0))
+    highest = np.fmin.accumulate(np.where(is_exact, rates, ceiling)[::-1])[::-1]
+    return np.where(is_exact, rates, np.fmin(np.maximum(fitted, lowest), highest))
 
 
 def _planner(line: Line, step: float) -> Planner:
@@ -173,102 +208,34 @@ def _planner(line: Line, step: float) -> Planner:
 
 def _spare_steps(planner: Planner, name: str, total: float) -> int:
     least = sum(planner.least)
-    most = least + _MAX_STEPS * planner.step if planner.least else 0
+    most = least + MAX_STEPS * planner.step if planner.least else 0
     spare = (checks.number(name, total) - least) / planner.step
+    is_rate = name == "total" and total % 1 != 0 and 0 < total < (planner.line.ceiling() or 1)
+    hint = f"; to reach a production rate, write target={total}" if is_rate else ""
     if not least <= total <= most:
         raise ValueError(
             f"{name} must be from {least:,}, the least with which this line runs, to {most:,.0f}, "
-            f"got {total}"
+            f"got {total}{hint}"
         )
     if not math.isclose(spare, round(spare), abs_tol=1e-9):
-        raise ValueError(f"{name} must be a multiple of step ({planner.step:g}), got {total}")
+        raise ValueError(f"{name} must be a multiple of step ({planner.step:g}), got {total}{hint}")
     return round(spare)
 
 
-def _least_spare(planner: Planner, target: float) -> int:
-    """Search totals with cheap guesses, improve the guesses, and settle it with real searches."""
-
-    def rate(shares: tuple[int, ...]) -> float:
-        return planner.performance(shares).production_rate
-
-    def guess_reaches(spare: int) -> bool:
-        return rate(planner.guess(spare)) >= target * _REACHED
-
-    def best_reaches(spare: int) -> bool:
-        return rate(planner.best(spare)) >= target * _REACHED
-
-    ceiling = planner.line.ceiling()
-    if ceiling is None:
-        _check_within_reach(planner, target)
-        ceiling = math.inf
-    if target * _REACHED <= ceiling and guess_reaches(0):
-        return 0
-    spare = _first(guess_reaches, len(planner.least)) if target < ceiling else None
-    while spare is not None and best_reaches(spare):
-        smaller = _first(guess_reaches, spare)
-        if smaller is None or smaller >= spare:
-            break
-        spare = smaller
-    if spare is not None:
-        spare = _first(best_reaches, spare)
-    if spare is None:
-        why = "" if target >= ceiling else f", and {_MAX_STEPS:,} steps of buffer fall short"
-        if why and toolkit_of(planner.line).divisible:
-            why += "; try a larger step"
-        raise ValueError(
-            f"target {target:.10g} cannot be reached: the ceiling, with unlimited buffers, is "
-            f"{ceiling:.10g}{why}"
-        )
-    return spare
-
-
-def _check_within_reach(planner: Planner, target: float) -> None:
-    """For a line that does not know its ceiling: refuse a target at which its rate levels off.
-
-    The rate nears its limit at least as fast as 1 / capacity, so in the end each doubling of the
-    capacity gains at most half as much as the last. The test here allows for a far slower approach.
-    """
-    spare, rates = 0, []
-    while spare <= _MAX_STEPS:
-        result = planner.performance(planner.guess(spare))
-        margin = result.half_width.production_rate if result.half_width else 0.0
-        rates.append(result.production_rate)
-        if rates[-1] >= target * _REACHED:
-            return
-        earlier, latest = ([math.inf] * 2 + np.diff(rates).tolist())[-2:]
-        is_slowing = len(rates) > 3 and latest <= max(0.7 * earlier, margin)
-        if not planner.least or (is_slowing and rates[-1] + 3 * max(latest, margin) < target):
-            break
-        spare = max(2 * spare, len(planner.least))
-    raise ValueError(
-        f"target {target:.10g} cannot be reached: as the buffers grow, the rate levels off near "
-        f"{max(rates):.4g}. Give {type(planner.line).__name__} a method ceiling for the exact limit"
-    )
-
-
-def _first(reaches: Callable[[int], bool], near: int) -> int | None:
-    """The least number above 0 that reaches, searched outwards from `near`; None if none does."""
-    low, high, stride = near - 1, near, 1
-    while not reaches(high):
-        if high >= _MAX_STEPS:
-            return None
-        low, high, stride = high, min(high + stride, _MAX_STEPS), 2 * stride
-    while low > 0 and reaches(low):
-        low, high, stride = max(0, low - stride), low, 2 * stride
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if reaches(middle) else (middle, high)
-    return high
-
-
-def _allocation(planner: Planner, spare: int, target: float = 0.0) -> Allocation:
-    shares = planner.best(spare)
-    line, result = planner.line_with(shares), planner.performance(shares)
+def _allocation(planner: Planner, plan: Plan, target: float = 0.0) -> Allocation:
+    line, result, spare = planner.line_with(plan.shares), plan.performance, sum(plan.shares)
+    margin = result.half_width.production_rate if result.half_width else 0.0
     notes = []
-    if result.method != "exact":
-        run = result if result.method == "simulation" else planner.simulated(shares)
-        notes += _on_approximate_rate(line, result.method, run, target)
-    approximate = not planner.searches_exactly(spare)
+    if result.method == "simulation":
+        text = (
+            f"The rate is approximate: a simulation that had no part in choosing this plan gives "
+            f"{with_margin(result.production_rate, margin)}."
+        )
+        notes += [Note(text, "simulated"), *with_code(result.notes, "short-warm-up", "rare-stops")]
+    if target and not meets(result, target):
+        text = "This plan could not be confirmed to reach the target: allow more capacity."
+        notes.append(Note(text, "falls-short"))
+    approximate = not planner.searches_exactly(spare) or result.method != "exact"
     if approximate:
         text = "A slightly better allocation may exist: they were compared by an approximation."
         notes.append(Note(text, "approximate"))
@@ -283,18 +250,5 @@ def _allocation(planner: Planner, spare: int, target: float = 0.0) -> Allocation
         approximate=approximate,
         notes=tuple(notes),
         line=line,
+        half_width=margin,
     )
-
-
-def _on_approximate_rate(line: Line, method: str, run: Performance, target: float) -> list[Note]:
-    assert run.half_width is not None
-    source = "a" if method == "simulation" else f"it comes from the {method}. A"
-    simulated = with_margin(run.production_rate, run.half_width.production_rate)
-    notes = [Note(f"The rate is approximate: {source} simulation gives {simulated}.", "simulated")]
-    if run.production_rate + run.half_width.production_rate < target:
-        text = "By simulation, this plan falls a little short of the target: allow more capacity."
-        notes.append(Note(text, "falls-short"))
-    if sum(line.buffers) > _LONG_FOR_SIMULATION and not toolkit_of(line).divisible:
-        text = "The simulation is short for buffers this large, so it tends to read low."
-        notes.append(Note(text, "short-run"))
-    return notes

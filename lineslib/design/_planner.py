@@ -1,7 +1,8 @@
 """Finds good buffers for one line, at any total, and remembers what it has solved."""
 
+import contextlib
 import math
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 from lineslib._util import progress
@@ -10,15 +11,17 @@ from lineslib.design._allocations import Shares
 from lineslib.errors import ConvergenceError
 from lineslib.line import Line, toolkit_of
 from lineslib.performance import Performance
-from lineslib.toolkit import RUN_SECONDS
 
 # How long a user is asked to wait, in the estimated seconds of `Toolkit`: for every allocation to
 # be tried, for a local search with exact scores, and for the exact rate of a finished plan.
 _EXHAUSTIVE_SECONDS, _CLIMB_SECONDS, _ONE_SOLUTION_SECONDS = 4.0, 15.0, 1.0
+CONFIRMED_TO = 0.001  # the relative half-width of a plan's simulated rate
+_CONFIRMATION_SECONDS = 8.0  # after which a wider one is accepted, and allowed for
 _APPROXIMATION_SECONDS = 0.01  # per buffer, for one approximate score
 _SCORES_PER_BUFFER = 12  # in a typical local search
 _ROUGH_TRIALS = 4  # single moves per round; the less likely ones hardly ever pay
 _ROUGH_TOLERANCE = 2e-5  # A smaller gain is far inside an approximation's error.
+_NEARBY = 0.1  # of a total; the best proportions change little within it
 # A round of probes costs the square of the line's length, so longer lines get fewer rounds.
 _SHORT_LINE = 12  # machines
 
@@ -34,10 +37,7 @@ class Planner:
     def __init__(self, line: Line, step: float) -> None:
         self.line, self.step = line, step
         self.least = line.least_buffers()
-        self.performance = cache(self._performance)
-        self._exact_rate = cache(
-            lambda shares: self.line_with(shares).solve("exact").production_rate
-        )
+        self._exact_rate = cache(self._exact)
         self._rough_rate = cache(partial(self._rough, None))
         self._quick_rate = cache(partial(self._rough, {}))
         self._exact_cost = cache(self._even_exact_cost)
@@ -68,13 +68,33 @@ class Planner:
         """The best allocation that the search finds."""
         if self._count(spare) == 1:
             return self.guess(spare)
+        if spare not in self._best and self._guess_will_do(spare):
+            return self.guess(spare)
         if spare not in self._best:
             self._best[spare] = self._search(spare)
         return self._best[spare]
 
-    def simulated(self, shares: Shares) -> Performance:
-        """A seeded simulation with these buffers."""
-        return toolkit_of(self.line_with(shares)).simulate_for(RUN_SECONDS)
+    def score(self, shares: Shares) -> float:
+        """The rate that the search goes by: exact if that is affordable, and else approximate."""
+        return (self._exact_rate if self.searches_exactly(sum(shares)) else self._rough_rate)(
+            shares
+        )
+
+    def confirm(
+        self, shares: Shares, seed: int = 2, precision: float = CONFIRMED_TO
+    ) -> Performance:
+        """The exact performance, or else a simulation. No search uses a seed from 2 upwards."""
+        line = self.line_with(shares)
+        tools = toolkit_of(line)
+        if self.searches_exactly(sum(shares)) or tools.exact_seconds() <= _ONE_SOLUTION_SECONDS:
+            with contextlib.suppress(ConvergenceError):
+                return line.solve("exact")
+        return tools.estimate(precision, _CONFIRMATION_SECONDS * CONFIRMED_TO / precision, seed)
+
+    @cached_property
+    def approximate_ceiling(self) -> float:
+        """What the approximate scores tend to as the buffers grow."""
+        return toolkit_of(self.line).approximate_ceiling() or math.inf
 
     def _search(self, spare: int) -> Shares:
         exact = self.searches_exactly(spare)
@@ -85,9 +105,7 @@ class Planner:
                 score(shares)
             return _allocations.best_of_all(score, allocations)
         # A guess from a nearby total is already close, so it needs only short strides.
-        distance = min((abs(known - spare) for known in self._best), default=spare)
-        if is_long(self.line) and self._best and distance < count:
-            return self.guess(spare)
+        distance = self._distance(spare)
         longest = int(math.log(max(1, min(distance, spare) / count / 4), 4))
         powers = {4**power for power in range(longest + 1)}
         strides = sorted(powers | toolkit_of(self.line).capacity_strides(), reverse=True)
@@ -97,6 +115,16 @@ class Planner:
         return _allocations.climb(
             self._quick_rate, self.guess(spare), strides, _ROUGH_TRIALS, tolerance
         )
+
+    def _distance(self, spare: int) -> int:
+        return min((abs(known - spare) for known in self._best), default=spare)
+
+    def _guess_will_do(self, spare: int) -> bool:
+        """Whether an approximate search could hardly improve on a nearby total's proportions."""
+        if not self._best or self.searches_exactly(spare) or self.tries_all(spare):
+            return False
+        reach = max(_NEARBY * spare, len(self.least) - 1 if is_long(self.line) else 0)
+        return self._distance(spare) <= reach
 
     def _count(self, spare: int) -> int:
         return _allocations.allocation_count(spare, len(self.least)) if self.least else 1
@@ -111,10 +139,8 @@ class Planner:
         except ConvergenceError:
             return 0.0  # One allocation without a score must not end the search.
 
-    def _performance(self, shares: Shares) -> Performance:
-        line = self.line_with(shares)
-        if self.searches_exactly(sum(shares)):
-            return line.solve("exact")
-        if toolkit_of(line).needs_simulation(_ONE_SOLUTION_SECONDS):
-            return self.simulated(shares)
-        return line.solve()
+    def _exact(self, shares: Shares) -> float:
+        try:
+            return self.line_with(shares).solve("exact").production_rate
+        except ConvergenceError:
+            return self._rough_rate(shares)

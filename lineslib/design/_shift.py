@@ -5,11 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lineslib import simulation
 from lineslib._util import Floats, checks
 from lineslib.line import Line, toolkit_of
+from lineslib.notes import Note
+from lineslib.toolkit import Toolkit
 
-_MOST_WARMUP_EVENTS = 1e5
-_MOST_EVENTS_A_SHIFT = 1e8
+_MOST_SHIFTS = 1_000_000
+_MOST_EVENTS_PER_SHIFT = 1e8  # about ten seconds
+_RUNS = 20  # enough for the margin of the mean to be known to about a sixth
+_SECONDS = 8.0  # the most for the warm-ups, and again for the gaps between shifts
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -22,6 +27,10 @@ class ShiftOutput:
         What each simulated shift made.
     duration, time_unit
         The length of a shift, and the line's unit of time if it names one.
+    half_width
+        The 95% half-width of `mean`.
+    notes
+        Cautions, such as that the shifts met too few of the line's long stops.
 
     Examples
     --------
@@ -32,6 +41,8 @@ class ShiftOutput:
     outputs: Floats
     duration: float
     time_unit: str | None
+    half_width: float = math.nan
+    notes: tuple[Note, ...] = ()
 
     @property
     def mean(self) -> float:
@@ -84,9 +95,11 @@ class ShiftOutput:
 
     def __repr__(self) -> str:
         length = f"{self.duration:g} {self.time_unit or 'time units'}"
+        margin = f" ± {float(f'{self.half_width:.2g}'):g}" if self.half_width > 0 else ""
+        notes = f"; notes={self.notes!r}" if self.notes else ""
         return (
-            f"ShiftOutput({len(self.outputs):,} shifts of {length}: mean {self.mean:.5g}, "
-            f"at least {self.promise(0.9):.5g} in nine of ten)"
+            f"ShiftOutput({len(self.outputs):,} shifts of {length}: mean {self.mean:.5g}{margin}, "
+            f"at least {self.promise(0.9):.5g} in nine of ten{notes})"
         )
 
 
@@ -98,7 +111,7 @@ def shift_output(
     warmup: float | None = None,
     seed: int | None = None,
 ) -> ShiftOutput:
-    """Simulate independent shifts of a given duration, in the line's unit of time.
+    """Simulate shifts of a given duration, in the line's unit of time.
 
     A probability estimated from 1,000 shifts is right to about 3 percentage points, 19 times in 20.
 
@@ -111,8 +124,9 @@ def shift_output(
     replications
         The number of shifts.
     warmup
-        By default a shift takes over a line that has been running, with whatever work in process
-        and breakdowns it then has. With 0 it starts with the machines up and the buffers empty.
+        By default a shift takes over a line in its steady state, with whatever work in process
+        and breakdowns it then has, however long. Otherwise each shift follows a warm-up of this
+        length, which starts with the machines up and the buffers empty.
     seed
         The same seed gives the same result.
 
@@ -127,28 +141,72 @@ def shift_output(
     >>> abs(shift.mean - 400) < 2
     True
     """
-    event_rate = toolkit_of(line).event_rate()
+    tools = toolkit_of(line)
+    event_rate = tools.event_rate()
     duration = checks.number("duration", duration, positive=True)
     if line.time == "discrete":
         checks.whole("duration, in slots,", duration, at_least=1)
-    if duration * event_rate > _MOST_EVENTS_A_SHIFT:
+    if duration * event_rate > _MOST_EVENTS_PER_SHIFT:
         raise ValueError(
-            f"duration must be at most {_MOST_EVENTS_A_SHIFT / event_rate:.3g} for this "
+            f"duration must be at most {_MOST_EVENTS_PER_SHIFT / event_rate:.3g} for this "
             f"line, got {duration:g}"
         )
+    replications = checks.whole("replications", replications, at_least=1, at_most=_MOST_SHIFTS)
+    seed = None if seed is None else checks.whole("seed", seed)
+    notes: tuple[Note, ...] = ()
     if warmup is None:
-        warmup = _settling_time(line, duration)
-    rates = line.simulate(duration, replications, warmup=warmup, seed=seed).samples
-    assert rates is not None
+        rates, margin, notes = _running_shifts(tools, duration, replications, seed)
+    else:
+        warmup = checks.number("warmup", warmup)
+        runs = simulation.observe(tools, warmup, duration, replications, seed)
+        rates = np.array([run.production_rate for run in runs])
+        margin = float(simulation.half_width(rates))
     # Twelve digits, so that 400 parts are not 399.99999999999994 and miss a demand of 400.
     outputs = np.array([float(f"{rate * duration:.12g}") for rate in rates])
     outputs.flags.writeable = False
-    return ShiftOutput(outputs, duration, line.time_unit)
+    return ShiftOutput(outputs, duration, line.time_unit, margin * duration, notes)
 
 
-def _settling_time(line: Line, duration: float) -> float:
-    """Long enough to forget the start: ten passages through the buffers, and fifty events each."""
-    passage = sum(line.buffers) / min(line.isolated_rates() or line.machine_speeds())
-    between_events = 1 / (toolkit_of(line).event_rate() or math.inf)
-    wanted = 10 * passage + 50 * len(line.labels) * between_events
-    return max(2 * duration, min(wanted, _MOST_WARMUP_EVENTS * between_events or wanted))
+def _running_shifts(
+    tools: Toolkit, duration: float, count: int, seed: int | None
+) -> tuple[Floats, float, tuple[Note, ...]]:
+    """The rates of shifts in the steady state, the half-width of their mean, and any cautions.
+
+    Warming a line up for every shift would waste most of the time. So a few runs are warmed up,
+    and shifts are cut from each, far enough apart for the machines to forget their stops.
+    """
+    simulation.check_events(tools, duration * count)
+    run_count, budget = min(count, _RUNS), max(tools.time_simulated_in(_SECONDS), count * duration)
+    warmup = min(tools.settling_time, budget / run_count)
+    memory = max((profile.memory for profile in tools.profiles), default=tools.settling_time / 3)
+    wanted_gap = max(3 * memory, tools.settling_time / 20)
+    gap, start = min(wanted_gap, budget / count), tools.simulator()
+
+    def shifts(job: tuple[np.random.Generator, int]) -> list[float]:
+        run, rates = start(job[0]), []
+        for number in range(job[1]):
+            run.warm_up(gap if number else warmup)
+            rates.append(run.observe(duration).production_rate)
+        return rates
+
+    sizes = [len(part) for part in np.array_split(range(count), run_count)]
+    jobs = list(zip(np.random.default_rng(seed).spawn(run_count), sizes, strict=True))
+    by_run = simulation.for_each(tools, shifts, jobs, warmup + sizes[0] * (gap + duration))
+    rates = np.concatenate(by_run)
+    # Runs are independent even if the shifts within one are not.
+    margin = float(simulation.half_width(np.array([np.mean(own) for own in by_run])))
+
+    notes = simulation.on_warm_up(tools, warmup, sizes[0] * (gap + duration))
+    seen_for = count * (
+        duration + min(gap, memory)
+    )  # A shift also meets a stop that began earlier.
+    rare = simulation.rarest_stop(
+        tools.profiles, rates.mean(), seen_for, simulation.NEGLIGIBLE_STOP
+    )
+    if rare or (count > run_count and gap + duration < memory):
+        text = (
+            "These shifts meet too few separate long stops for the mean and the chances to be "
+            "precise. Simulate more of them."
+        )
+        notes.append(Note(text, "rare-stops"))
+    return rates, margin, tuple(notes)

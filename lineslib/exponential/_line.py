@@ -6,10 +6,10 @@ import reprlib
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
-from lineslib._util import checks
+from lineslib._util import checks, interruptible, points_to_replace
 from lineslib.exponential import rules
 from lineslib.exponential._deadlock import deadlock_message, live_capacities, solve_deadlock
 from lineslib.exponential._exact import solve_exact, state_count
@@ -23,6 +23,7 @@ _MAX_BATCH = 10**6
 _LONG_BUFFER = 200_000  # batches; solved in a tenth of a second, and within 1e-5 of the limit
 
 
+@points_to_replace
 @dataclass(frozen=True, init=False)
 class ExponentialLine(Line):
     """A line in continuous time whose processing, up and repair times are exponential.
@@ -87,7 +88,7 @@ class ExponentialLine(Line):
     ) -> None:
         machines = _checked_machines(machines)
         buffers = tuple(
-            checks.whole(f"buffers[{i}]", value, at_least=1, at_most=_MAX_CAPACITY)
+            checks.whole_capacity(f"buffers[{i}]", value, at_most=_MAX_CAPACITY)
             for i, value in enumerate(checks.one_per_gap(buffers, len(machines)))
         )
         if technicians is not None:
@@ -109,20 +110,21 @@ class ExponentialLine(Line):
         return state_count(self._model)
 
     def solve(self, method: str = "auto") -> Performance:
-        """Compute the steady-state performance exactly.
+        """Compute the steady-state performance.
 
-        Two machines may have 50,000,000 states, and longer lines 1,000,000. For more, use
-        `simulate`. A line that ends in deadlock gives rate 0, with a warning.
+        A line that ends in deadlock gives rate 0, with a warning.
 
         Parameters
         ----------
         method
-            `"auto"` or `"exact"`, which are the same.
+            `"exact"` solves the Markov chain: up to 50,000,000 states for two machines, and
+            1,000,000 for more. `"auto"` does the same, and beyond those limits it simulates with
+            a fixed seed, to within 0.3%.
 
         Returns
         -------
         Performance
-            Its `distribution` is indexed by the levels and by each machine's condition.
+            An exact `distribution` is indexed by the levels and by each machine's condition.
 
         Examples
         --------
@@ -130,12 +132,15 @@ class ExponentialLine(Line):
         >>> round(result.production_rate, 6), result.buffer_levels.round(6)
         (0.75, array([1.5]))
         """
-        checks.choice("method", method, ("auto", "exact"))
-        model = self._model
-        if message := deadlock_message(model):
+        method = self._checked_method(method, "exact")
+        if message := deadlock_message(self._model):
             warnings.warn(message, stacklevel=2)
-            return self._in_unit(solve_deadlock(model, self.labels, message))
-        return self._in_unit(solve_exact(model, self.labels))
+            return self._in_unit(solve_deadlock(self._model, self.labels, message))
+        seconds = self._toolkit().exact_seconds()
+        exact = partial(interruptible, partial(solve_exact, self._model, self.labels), seconds)
+        if method == "exact":
+            return self._in_unit(exact())
+        return self._or_simulated(exact if seconds < math.inf else None)
 
     def reversed(self) -> Self:
         """The same line with the parts flowing the other way. It has the same production rate.

@@ -5,47 +5,59 @@ are kept in a binary tree, and an event touches only a machine and its two neigh
 grows with the logarithm of the line's length.
 """
 
-from functools import partial
-
 import numpy as np
 
-from lineslib._util import Floats, Ints, kernel
+from lineslib._util import Floats, Ints, kernel, stop_flag
 from lineslib.exponential._arrays import rate_arrays
 from lineslib.exponential.rules import Model
-from lineslib.simulation import Replication
+from lineslib.simulation import Observation
 
 # What a machine is doing. The first four combine as bits.
 _WORKING, _BLOCKED, _STARVED, _BOTH, _DOWN = range(5)
 _ENDLESS = 2**62  # the supply before the line, and the room after it
 
 
-def replication(model: Model, warmup: float, horizon: float) -> Replication:
-    """The function that simulates one run from the line's initial levels."""
-    return partial(_run, model, warmup, horizon)
+class ExponentialRun:
+    """One run from the line's initial levels."""
 
+    def __init__(self, model: Model, random: np.random.Generator) -> None:
+        self.model, self.random = model, random
+        self.rates, failures, repairs, self.unit = rate_arrays(model)
+        # Machine i takes from levels[i] and gives to levels[i + 1].
+        self.levels = np.array([_ENDLESS, *model.start, 0])
+        self.modes = np.zeros(len(self.rates), dtype=np.int64)
+        capacities = np.array([_ENDLESS, *model.buffers, _ENDLESS])
+        loads = np.array([model.batches, model.least_loads])
+        self.line = capacities, loads, self.rates, failures.cumsum(axis=1), repairs
+        self.down_per_up = np.array([sum(p / r for p, r in modes) for modes in model.modes])
 
-def _run(
-    model: Model, warmup: float, horizon: float, random: np.random.Generator
-) -> tuple[float, Floats, Floats, Floats, Floats]:
-    rates, failures, repairs, unit = rate_arrays(model)
-    # Machine i takes from place i and gives to place i + 1.
-    levels = np.array([_ENDLESS, *model.start, 0])
-    capacities = np.array([_ENDLESS, *model.buffers, _ENDLESS])
-    modes = np.zeros(len(rates), dtype=np.int64)
-    loads = np.array([model.batches, model.least_loads])
-    line = (capacities, loads, rates, failures.cumsum(axis=1), repairs)
-    options = (model.fails_idle, model.threshold or 0)
-    _advance(levels, modes, *line, *options, warmup * unit, random)
-    levels[-1] = 0
-    stock, spent = _advance(levels, modes, *line, *options, horizon * unit, random)
-    shares = spent.T / (horizon * unit)
-    return (
-        levels[-1] / horizon,
-        stock[1:-1] / (horizon * unit),
-        shares[_BLOCKED] + shares[_BOTH],
-        shares[_STARVED] + shares[_BOTH],
-        shares[_WORKING],
-    )
+    def warm_up(self, duration: float) -> None:
+        self._totals(duration)
+
+    def observe(self, duration: float) -> Observation:
+        self.levels[-1] = 0
+        level_sums, spent, cycles = self._totals(duration)
+        time = duration * self.unit
+        shares = spent.T / time
+        controls = (shares[_WORKING] - cycles / self.rates / time) * (1 + self.down_per_up)
+        if self.model.threshold is None:  # A wait for the technician has no known mean.
+            exposed = 1 - shares[_DOWN] if self.model.fails_idle else shares[_WORKING]
+            controls += shares[_DOWN] - exposed * self.down_per_up
+        return Observation(
+            production_rate=self.levels[-1] / duration,
+            buffer_levels=level_sums[1:-1] / time,
+            blocking=shares[_BLOCKED] + shares[_BOTH],
+            starvation=shares[_STARVED] + shares[_BOTH],
+            efficiency=shares[_WORKING],
+            controls=controls,
+        )
+
+    def _totals(self, duration: float) -> tuple[Floats, Floats, Floats]:
+        options = self.model.fails_idle, self.model.threshold or 0
+        time = float(duration * self.unit)
+        return _advance(
+            self.levels, self.modes, *self.line, *options, time, self.random, stop_flag()
+        )
 
 
 @kernel
@@ -61,15 +73,19 @@ def _advance(
     threshold: int,
     duration: float,
     random: np.random.Generator,
-) -> tuple[Floats, Floats]:
-    """Move `levels` and `modes` on; return the time integrals of level and of each activity."""
+    stop: Ints,
+) -> tuple[Floats, Floats, Floats]:
+    """Move `levels` and `modes` on.
+
+    Returns the time integral of each level, each machine's time in each activity, and its cycles.
+    """
     count, leaves = len(rates), 1
     while leaves < count:
         leaves *= 2
     tree = np.zeros(2 * leaves)
-    stock, stock_since = np.zeros(count + 1), np.zeros(count + 1)
+    level_sums, level_since = np.zeros(count + 1), np.zeros(count + 1)
     spent, since = np.zeros((count, 5)), np.zeros(count)
-    activities = np.zeros(count, dtype=np.int64)
+    activities, cycles = np.zeros(count, dtype=np.int64), np.zeros(count)
     now, first, last = 0.0, 0, count - 1
     while True:
         for i in range(first, last + 1):
@@ -91,7 +107,7 @@ def _advance(
                 tree[node] = rate
 
         wait = random.standard_exponential() / tree[1]
-        if not now + wait < duration:
+        if not now + wait < duration or stop[0]:
             break
         now += wait
         draw, node = random.random() * tree[1], 1
@@ -110,13 +126,14 @@ def _advance(
                 modes[i] += 1
         elif activities[i] == _WORKING:
             parts = min(loads[0, i], levels[i], capacities[i + 1] - levels[i + 1])
-            for place in range(i, i + 2):
-                stock[place] += levels[place] * (now - stock_since[place])
-                stock_since[place] = now
+            for buffer in range(i, i + 2):
+                level_sums[buffer] += levels[buffer] * (now - level_since[buffer])
+                level_since[buffer] = now
+            cycles[i] += 1
             levels[i] -= parts
             levels[i + 1] += parts
 
     for i in range(count):
         spent[i, activities[i]] += duration - since[i]
-        stock[i] += levels[i] * (duration - stock_since[i])
-    return stock, spent
+        level_sums[i] += levels[i] * (duration - level_since[i])
+    return level_sums, spent, cycles

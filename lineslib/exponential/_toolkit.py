@@ -2,21 +2,21 @@
 
 import math
 import warnings
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lineslib import markov
-from lineslib._util import Floats, progress
+from lineslib import markov, simulation
+from lineslib._util import Floats, interruptible, progress
 from lineslib.exponential._coupled import coupled_rates
 from lineslib.exponential._deadlock import deadlock_message
 from lineslib.exponential._exact import check_size
-from lineslib.exponential._simulation import replication
+from lineslib.exponential._simulation import ExponentialRun
 from lineslib.fluid import FluidLine
 from lineslib.line import toolkit_of
 from lineslib.machine import Machine
 from lineslib.performance import Performance
-from lineslib.simulation import Replication
 from lineslib.toolkit import Toolkit
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ class ExponentialToolkit(Toolkit):
     """Long lines are compared through a fluid line whose output varies as much."""
 
     line: "ExponentialLine"
-    events_per_second = 1e7
+    is_compiled = True
 
     def assumptions(self) -> str:
         return (
@@ -77,10 +77,13 @@ class ExponentialToolkit(Toolkit):
         return _TWO_MACHINE_COST[0] + _TWO_MACHINE_COST[1] * line.state_count * band
 
     def needs_simulation(self, seconds: float) -> bool:
-        return self.exact_seconds() > seconds
+        return self.exact_seconds() > seconds and not deadlock_message(self.line._model)
 
     def approximate_rate(self, memory: dict[Any, Any] | None) -> float:
         return toolkit_of(self._as_fluid()).approximate_rate(memory)
+
+    def approximate_ceiling(self) -> float:
+        return min(self.line.isolated_rates())
 
     def capacity_strides(self) -> set[int]:
         # Between batch machines the rate can rise in stairs, which single steps do not climb.
@@ -95,23 +98,35 @@ class ExponentialToolkit(Toolkit):
             events += busy * machine.rate + 2 * exposed * sum(p for p, _ in machine.modes)
         return events
 
-    def replication(self, warmup: float, horizon: float) -> Replication:
-        if message := deadlock_message(self.line._model):
-            warnings.warn(message, stacklevel=3)
-        return replication(self.line._model, warmup, horizon)
+    def events_per_second(self) -> float:
+        return 1.5e7
 
-    def simulated_slopes(self) -> Floats:
+    def simulator(self) -> simulation.Simulator:
+        if message := deadlock_message(self.line._model):
+            warnings.warn(message, stacklevel=5)
+        return partial(ExponentialRun, self.line._model)
+
+    @cached_property
+    def profiles(self) -> list[simulation.Profile]:
+        return [simulation.profile_of(m, has_random_cycles=True) for m in self.line.machines]
+
+    def start_levels(self) -> tuple[int, ...]:
+        return self.line._model.start
+
+    def simulated_slopes(self) -> Floats | None:
         """From coupled copies. With a common seed alone, two runs would drift apart at once."""
-        count = len(self.line.machines)
+        machines = self.line.machines
+        count, ticks = len(machines), _TICKS_PER_MACHINE * len(machines)
+        horizon = ticks / sum(m.rate + sum(map(sum, m.modes)) for m in machines)
+        rate = min(self.line.isolated_rates())
+        if simulation.rarest_stop(self.profiles, rate, horizon, simulation.NEGLIGIBLE_STOP):
+            return None
         changes = _COUPLED_STEP * np.eye(count)
-        factors, ticks = 1 + np.hstack([-changes, changes]), _TICKS_PER_MACHINE * count
+        factors, warmup = 1 + np.hstack([-changes, changes]), min(self.settling_time, horizon)
+        run = partial(coupled_rates, self.line._model, factors, warmup, ticks)
         streams = np.random.default_rng(0).spawn(_COUPLED_RUNS)
-        rates = np.array(
-            [
-                coupled_rates(self.line._model, factors, ticks, stream)
-                for stream in progress(streams, total=_COUPLED_RUNS, description="sensitivities")
-            ]
-        )
+        shown = progress(streams, total=_COUPLED_RUNS, description="sensitivities")
+        rates = np.array([interruptible(partial(run, stream), math.inf) for stream in shown])
         return (rates[:, count:] - rates[:, :count]) / (2 * _COUPLED_STEP)
 
     def _as_fluid(self) -> FluidLine:

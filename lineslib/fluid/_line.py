@@ -1,11 +1,15 @@
 """The fluid line: its arguments, and the choice of a method."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Self
 
-from lineslib._util import checks
+from lineslib import simulation
+from lineslib._util import checks, interruptible, points_to_replace
 from lineslib.fluid import _simulation, rules
+from lineslib.fluid._accuracy import is_within_one_percent
 from lineslib.fluid._aggregation import one_mode, solve_aggregation
 from lineslib.fluid._exact import solve_exact
 from lineslib.fluid._stage import Stage, as_machine, chain_of, checked_member
@@ -20,6 +24,7 @@ _MAX_CAPACITY = 1e15
 _MAX_PATH_VALUES = 1e8  # 800 MB
 
 
+@points_to_replace
 @dataclass(frozen=True, init=False)
 class FluidLine(Line):
     """A line through which material flows like a fluid, in continuous time.
@@ -40,7 +45,7 @@ class FluidLine(Line):
     --------
     >>> machines = [ll.Machine.from_times(cycle, mtbf=200, mttr=15) for cycle in (0.9, 1.0, 0.95)]
     >>> round(ll.FluidLine(machines, buffers=[10, 10]).solve().production_rate, 3)
-    0.876
+    0.867
     """
 
     time = "continuous"
@@ -81,7 +86,9 @@ class FluidLine(Line):
             `"exact"` takes one or two stages of any kind, up to 2,000 joint states.
             `"decomposition"` approximates any number of machines whose failures depend on
             operation. `"aggregation"`, the method of Belmansour and Nourelfath, also needs equal
-            speeds and is less accurate. `"auto"` is exact up to two stages, then decomposition.
+            speeds and is less accurate. `"auto"` is exact up to two stages. Beyond that it uses
+            the decomposition where that is good to about 1%, and otherwise simulates with a
+            fixed seed, to within 0.3%.
         supplementary
             For the aggregation: count what a merged pair makes from its buffer while its supply
             has stopped. The paper omits its formula for this, so the estimate is our own.
@@ -98,18 +105,32 @@ class FluidLine(Line):
         >>> result.method, round(result.production_rate, 4)
         ('exact', 0.8587)
         """
-        return self._in_unit(self._solve(method, supplementary))
-
-    def _solve(self, method: str, supplementary: bool) -> Performance:
-        method = checks.choice("method", method, ("auto", "exact", "aggregation", "decomposition"))
+        method = self._checked_method(method, "exact", "aggregation", "decomposition")
         if supplementary not in (True, False):
             raise TypeError(f"supplementary must be True or False, got {supplementary!r}")
+        if supplementary and method != "aggregation":
+            raise ValueError(f"supplementary=True needs method 'aggregation', got {method!r}")
+        if method == "auto":
+            return self._solve_within_one_percent()
+        return self._in_unit(self._solve(method, supplementary))
+
+    def _solve_within_one_percent(self) -> Performance:
+        tools = self._toolkit()
+        if tools.needs_simulation(math.inf):
+            return tools.solve_by_simulation()
+        if len(self.machines) <= 2:
+            return self._or_simulated(tools.solve_for_design)
+        result = self._or_simulated(tools.solve_for_design)
+        machines = self._plain_machines("decomposition")
+        if result.method == "simulation" or is_within_one_percent(machines, self.buffers, result):
+            return result
+        return simulation.run_or_approximation(tools.solve_by_simulation(), lambda: result)
+
+    def _solve(self, method: str, supplementary: bool) -> Performance:
         if method == "aggregation":
             machines = self._of_equal_speed()
             return solve_aggregation(machines, self.buffers, supplementary, self.labels)
-        if supplementary:
-            raise ValueError(f"supplementary=True needs method 'aggregation', got {method!r}")
-        if method == "decomposition" or (method == "auto" and len(self.machines) > 2):
+        if method == "decomposition":
             machines = self._plain_machines("decomposition")
             return solve_decomposition(machines, self.buffers, self.labels)
         if len(self.machines) > 2:
@@ -117,7 +138,8 @@ class FluidLine(Line):
                 f"method 'exact' handles at most two stages, and this line has "
                 f"{len(self.machines)}; use solve('decomposition') or simulate"
             )
-        return solve_exact(self.machines, self.buffers, self.failures, self.labels)
+        work = partial(solve_exact, self.machines, self.buffers, self.failures, self.labels)
+        return interruptible(work, self._toolkit().exact_seconds())
 
     def sample_path(self, horizon: float, *, seed: int | None = None) -> _simulation.SamplePath:
         """Record every event of one run, from empty buffers and each stage's fastest state.
@@ -148,7 +170,8 @@ class FluidLine(Line):
                 f"horizon must be at most {horizon * _MAX_PATH_VALUES / values:.3g} for this "
                 f"line's path to fit in memory, got {horizon:g}; simulate gives long-run means"
             )
-        return _simulation.sample_path(self._model(), horizon, seed)
+        work = partial(_simulation.sample_path, self._model(), horizon, seed)
+        return interruptible(work, 2 * horizon / self._toolkit().time_simulated_in(1.0))
 
     def reversed(self) -> Self:
         return self.replace(machines=self.machines[::-1], buffers=self.buffers[::-1])

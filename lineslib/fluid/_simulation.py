@@ -7,17 +7,16 @@ which runs down at the stage's pace.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from lineslib._util import Floats, Ints, kernel
+from lineslib._util import Floats, Ints, kernel, stop_flag
 from lineslib.fluid._stage import Stage, chain_of
 from lineslib.machine import Machine
-from lineslib.simulation import Replication
+from lineslib.simulation import Observation
 
-_LEVEL, _BLOCKED, _STARVED, _WORKED, _FLOW = range(5)
+_LEVEL, _BLOCKED, _STARVED, _WORKED, _FLOW, _SHORTFALL = range(6)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +55,7 @@ class Model(NamedTuple):
     offsets: Ints  # each stage's first state
     starts: Ints  # each stage's fastest state
     speeds: Floats
+    shortfalls: Floats  # 1 less each speed over its stage's mean, which averages to zero
     stays: Floats  # the mean time in each state at full pace
     first_arcs: Ints  # a state's arcs start here in `targets` and `thresholds`
     targets: Ints
@@ -66,13 +66,16 @@ def model_of(members: Sequence[Machine | Stage], buffers: Sequence[float], failu
     """Put a line into arrays."""
     offsets, starts, first_arcs = [], [], [0]
     speeds: list[float] = []
+    shortfalls: list[float] = []
     stays: list[float] = []
     targets: list[int] = []
     thresholds: list[float] = []
-    for chain in map(chain_of, members):
+    for member in members:
+        chain = chain_of(member)
         offsets.append(len(speeds))
         starts.append(len(speeds) + int(np.argmax(chain.speeds)))
         speeds.extend(chain.speeds)
+        shortfalls.extend(1 - np.array(chain.speeds) / member.isolated_rate)
         for row in np.array(chain.generator, dtype=float):
             arcs = np.flatnonzero(row > 0)
             cumulative = np.cumsum(row[arcs])
@@ -86,6 +89,7 @@ def model_of(members: Sequence[Machine | Stage], buffers: Sequence[float], failu
         np.array(offsets),
         np.array(starts),
         np.array(speeds, dtype=float),
+        np.array(shortfalls),
         np.array(stays),
         np.array(first_arcs),
         np.array(targets, dtype=np.int64),
@@ -104,9 +108,29 @@ def event_rate(members: Sequence[Machine | Stage]) -> float:
     return 2 * changes
 
 
-def replication(model: Model, warmup: float, horizon: float) -> Replication:
-    """The function that simulates one run from empty buffers."""
-    return partial(_run, model, warmup, horizon)
+class FluidRun:
+    """One run from empty buffers."""
+
+    def __init__(self, model: Model, random: np.random.Generator) -> None:
+        self.model, self.random, self.now = model, random, _start(model, random)
+
+    def warm_up(self, duration: float) -> None:
+        self._totals(duration)
+
+    def observe(self, duration: float) -> Observation:
+        means = self._totals(duration) / duration
+        return Observation(
+            production_rate=means[_FLOW, -1],
+            buffer_levels=means[_LEVEL, :-1],
+            blocking=means[_BLOCKED],
+            starvation=means[_STARVED],
+            efficiency=means[_WORKED],
+            controls=means[_SHORTFALL],
+        )
+
+    def _totals(self, duration: float) -> Floats:
+        no_log = np.empty((0, 0))
+        return _advance(self.model, *self.now, float(duration), self.random, no_log, stop_flag())[0]
 
 
 def sample_path(model: Model, horizon: float, seed: int | None) -> SamplePath:
@@ -117,7 +141,7 @@ def sample_path(model: Model, horizon: float, seed: int | None) -> SamplePath:
     def record(rows: int) -> tuple[Floats, int]:
         random = np.random.default_rng(sequence)
         log = np.empty((rows, 3 * stages))
-        return log, _advance(model, *_start(model, random), horizon, random, log)[1]
+        return log, _advance(model, *_start(model, random), horizon, random, log, stop_flag())[1]
 
     # The first pass only counts the rows.
     log, _ = record(record(0)[1])
@@ -130,15 +154,6 @@ def _start(model: Model, random: np.random.Generator) -> tuple[Ints, Floats, Flo
     return model.starts.copy(), clocks, np.zeros(len(model.capacities))
 
 
-def _run(
-    model: Model, warmup: float, horizon: float, random: np.random.Generator
-) -> tuple[float, Floats, Floats, Floats, Floats]:
-    now, no_log = _start(model, random), np.empty((0, 0))
-    _advance(model, *now, warmup, random, no_log)
-    means = _advance(model, *now, horizon, random, no_log)[0] / horizon
-    return means[_FLOW, -1], means[_LEVEL, :-1], means[_BLOCKED], means[_STARVED], means[_WORKED]
-
-
 @kernel
 def _advance(
     model: Model,
@@ -148,10 +163,11 @@ def _advance(
     duration: float,
     random: np.random.Generator,
     log: Floats,
+    stop: Ints,
 ) -> tuple[Floats, int]:
     """Move the line on. Return its totals and the number of rows; write those that fit in `log`."""
     count, capacities, speeds = len(states), model.capacities, model.speeds
-    totals = np.zeros((5, count))
+    totals = np.zeros((6, count))
     supply, demand = np.empty(count), np.empty(count)
     actual, shares, paces = np.empty(count), np.empty(count), np.empty(count)
     time, rows = 0.0, 0
@@ -182,11 +198,12 @@ def _advance(
         if rows < len(log):
             _write(log[rows], time, levels, states, actual)
         rows += 1
-        if time >= duration:
+        if time >= duration or stop[0]:
             return totals, rows
 
         for k in range(count):
             clocks[k] = max(clocks[k] - step * paces[k], 0.0)
+            totals[_SHORTFALL, k] += step * paces[k] * model.shortfalls[states[k]]
             if speeds[states[k]] > 0:
                 # The tighter limit takes the blame for lost speed. Equal limits share it.
                 blame = 0.5 if supply[k] == demand[k] else 1.0 if supply[k] < demand[k] else 0.0

@@ -1,13 +1,17 @@
 """The fast methods that a fluid line offers to the design tools."""
 
 import math
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
+from lineslib import simulation
+from lineslib._util import Floats
 from lineslib.fluid import _simulation
+from lineslib.fluid._profiles import member_profile
 from lineslib.fluid._stage import MAX_STATES, as_machine, joint_state_count, like_machine
 from lineslib.fluid.decomposition import solve_decomposition
-from lineslib.simulation import Replication
-from lineslib.toolkit import Toolkit
+from lineslib.performance import Performance
+from lineslib.toolkit import RUN_SECONDS, Toolkit
 
 if TYPE_CHECKING:
     from lineslib.fluid._line import FluidLine
@@ -22,7 +26,7 @@ class FluidToolkit(Toolkit):
 
     line: "FluidLine"
     divisible = True
-    events_per_second = 4e6
+    is_compiled = True
 
     def assumptions(self) -> str:
         return (
@@ -42,6 +46,9 @@ class FluidToolkit(Toolkit):
             return self.exact_seconds() == math.inf
         return line.failures != "operation" or not all(map(as_machine, line.machines))
 
+    def solve_for_design(self) -> Performance:
+        return self.line.solve("exact" if len(self.line.machines) <= 2 else "decomposition")
+
     def approximate_rate(self, memory: dict[Any, Any] | None) -> float:
         """Beyond the exact solver: the decomposition, with a machine in place of each stage."""
         line = self.line
@@ -53,5 +60,18 @@ class FluidToolkit(Toolkit):
     def event_rate(self) -> float:
         return _simulation.event_rate(self.line.machines)
 
-    def replication(self, warmup: float, horizon: float) -> Replication:
-        return _simulation.replication(self.line._model(), warmup, horizon)
+    def events_per_second(self) -> float:
+        return 6e7 / (len(self.line.machines) + 3)  # Each event updates the whole line.
+
+    def simulator(self) -> simulation.Simulator:
+        return partial(_simulation.FluidRun, self.line._model())
+
+    @cached_property
+    def profiles(self) -> list[simulation.Profile]:
+        return list(map(member_profile, self.line.machines))
+
+    def simulated_slopes(self) -> Floats | None:
+        rate, observed = min(self.line.isolated_rates()), self.time_simulated_in(RUN_SECONDS)
+        if simulation.rarest_stop(self.profiles, rate, observed / 10, simulation.NEGLIGIBLE_STOP):
+            return None
+        return super().simulated_slopes()

@@ -11,21 +11,24 @@ from lineslib.markov._banded import (
     solve_band_in_pieces,
     solve_banded,
 )
-from lineslib.markov._chain import Chain, transient_rewards
+from lineslib.markov._chain import Chain, time_to_settle, transient_rewards
 from lineslib.markov._classes import closed_classes
 from lineslib.markov._exploration import (
     MAX_STATES,
+    ChainTooLargeError,
     check_fits,
     checked_weights,
     fits,
     is_rounding_error,
 )
 from lineslib.markov._multilevel import solve_multilevel
+from lineslib.markov._stationary import solve_irreducible
 from lineslib.markov._transient import checked_times
 
 __all__ = [
     "MAX_STATES",
     "Chain",
+    "ChainTooLargeError",
     "band_bytes",
     "band_work",
     "check_fits",
@@ -37,6 +40,8 @@ __all__ = [
     "solve_band",
     "solve_band_in_pieces",
     "solve_banded",
+    "solve_irreducible",
     "solve_multilevel",
+    "time_to_settle",
     "transient_rewards",
 ]

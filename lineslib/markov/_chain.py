@@ -1,13 +1,13 @@
 """A Markov chain, built from a transition rule."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
 
-from lineslib._util import Floats, checks
+from lineslib._util import Floats, checks, interruptible
 from lineslib.markov._classes import closed_classes
 from lineslib.markov._exploration import MAX_STATES, Rule, explore
 from lineslib.markov._stationary import limit_from_start, without_diagonal
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from lineslib.symbolic import Equations
 
 _MAX_TRANSIENT_ENTRIES = 200_000_000  # 1.6 GB
+_SECONDS_PER_STATE = 5e-5  # for the stationary distribution, at worst
 
 
 class Chain:
@@ -141,8 +142,8 @@ class Chain:
         weighted by the probability of ending up there. A periodic chain gives the time average.
 
         Elimination without subtraction makes each probability accurate relative to its own size,
-        down to about 1e-250. A large chain on a grid of three or more dimensions is solved by
-        iteration, to about nine digits in each probability above 1e-80.
+        down to about 1e-250. A chain too large for that is solved by iteration, to about nine
+        digits in each probability above 1e-80.
 
         Returns
         -------
@@ -254,7 +255,10 @@ class Chain:
     @cached_property
     def _stationary(self) -> Any:
         if self._formulas is None:
-            return limit_from_start(without_diagonal(self._weights))
+            rates = without_diagonal(self._weights)
+            return interruptible(
+                partial(limit_from_start, rates), _SECONDS_PER_STATE * len(self.states)
+            )
         from lineslib.markov import _symbolic
 
         return _symbolic.limit_from_start(self._formulas, closed_classes(self._weights))
@@ -262,10 +266,36 @@ class Chain:
 
 def transient_rewards(chain: Chain, times: Floats, rewards: Floats) -> tuple[Floats, Floats]:
     """The mean of each column of `rewards` at each time, and the total of the first until then."""
-    weights = chain._weights
-    if chain._formulas is not None:  # Exact numbers, such as sympy's rationals.
-        weights = sparse.csr_array(np.maximum(np.array(chain.matrix, dtype=float), 0.0))
+    weights = _float_weights(chain)
     means, totals = np.empty((len(times), rewards.shape[1])), np.empty(len(times))
     for position, row, total in propagate(weights, chain.time, times, rewards[:, 0].copy()):
         means[position], totals[position] = row @ rewards, total
     return means, totals
+
+
+def time_to_settle(chain: Chain, rewards: Floats, tolerance: float) -> float:
+    """A time by which the mean of each column of `rewards` is within `tolerance` of its limit.
+
+    A chain in discrete time is given exponential steps, so that a periodic one settles too.
+    """
+    rates = without_diagonal(_float_weights(chain))
+    if rates.nnz == 0:
+        return 0.0
+    limit = np.asarray(chain.stationary(), dtype=float).ravel() @ rewards
+    allowed = tolerance * np.maximum(limit, tolerance * np.abs(rewards).max(axis=0))
+    times = 2.0 ** np.arange(60) / rates.sum(axis=1).max()
+    near_since = None
+    for position, row, _ in propagate(rates, "continuous", times, np.zeros(len(rewards))):
+        if not np.all(np.abs(row @ rewards - limit) <= allowed):
+            near_since = None
+        elif near_since is not None:  # twice running, so not merely passing through
+            return float(near_since)
+        else:
+            near_since = times[position]
+    return float(times[-1])
+
+
+def _float_weights(chain: Chain) -> sparse.csr_array:
+    if chain._formulas is None:
+        return chain._weights
+    return sparse.csr_array(np.maximum(np.array(chain.matrix, dtype=float), 0.0))  # exact numbers

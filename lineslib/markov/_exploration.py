@@ -23,6 +23,10 @@ _SUM_TOLERANCE = 1e-9  # room for rounding, none for a forgotten case
 _MAX_STATE_BYTES = 10_000  # States that grow without end would fill the memory before the count.
 
 
+class ChainTooLargeError(ValueError):
+    """A chain is past a limit on its size."""
+
+
 class Graph(NamedTuple):
     """The states that a rule reaches, and the transitions among them."""
 
@@ -95,7 +99,7 @@ def check_fits(states: int, transitions: float, max_states: int) -> None:
         size = f"{checks.count_text(states)} states"
         if states <= max_states:
             size += f" and {transitions:,.0f} transitions"
-        raise ValueError(
+        raise ChainTooLargeError(
             f"a chain may have at most {max_states:,} states and "
             f"{_most_transitions(max_states):,} transitions, and this one has {size}; "
             "use solve for the steady state, and simulate with warmup=0 for a cold start"
@@ -179,7 +183,7 @@ def _invalid(state: Hashable, weight: Any, time: str) -> ValueError:
 
 def _too_large(
     states: list[Hashable], transitions: int, max_states: int, is_symbolic: bool
-) -> ValueError:
+) -> ChainTooLargeError:
     if is_symbolic and len(states) > MAX_SYMBOLIC_STATES:
         what = f"more than {MAX_SYMBOLIC_STATES:,} states, the limit with sympy expressions"
         cure = "use floats"
@@ -193,7 +197,7 @@ def _too_large(
         cure = "give its states shorter names"
     is_huge = sys.getsizeof(states[-1]) > 1000  # Python refuses to print a very long integer.
     latest = "" if is_huge else f" The latest is {reprlib.repr(states[-1])}."
-    return ValueError(
+    return ChainTooLargeError(
         f"the rule reaches {what}.{latest} If the chain is infinite, give it a bound such as a "
         f"buffer's capacity; if it is finite, {cure}"
     )

@@ -13,7 +13,7 @@ from lineslib.markov._multilevel import solve_multilevel
 
 # In multiplications, of which banded elimination does a few billion per second.
 _CHEAP_BAND = 2e9  # not worth looking further
-_AFFORDABLE_BAND = 3e10  # better than iterating, since it is more accurate
+_AFFORDABLE_BAND = 3e10  # worth it for probabilities that are too small for the iteration
 _LAST_RESORT_BAND = 1e12
 _MAX_BAND_BYTES = 2e9
 _LEAST_WIDTH = 8  # A band is stored in full, so a long jump costs even with no jump the other way.
@@ -82,14 +82,15 @@ def solve_irreducible(rates: sparse.csr_array) -> Floats:
     core, restore = censor_sparse_states(rates)
     if core.shape[0] < rates.shape[0]:
         core_order, core_work = _narrowest_band(core)
-        if core_work <= min(work, _AFFORDABLE_BAND):
+        if core_work <= _CHEAP_BAND:
             return restore(_solve_in_order(core, core_order))
-    if work > _AFFORDABLE_BAND:
-        try:
-            return restore(solve_multilevel(core, relative=True))
-        except ConvergenceError:
-            if work > _LAST_RESORT_BAND:
-                raise
+    try:
+        iterated = solve_multilevel(core, relative=True)
+        if iterated.all() or work > _AFFORDABLE_BAND:
+            return restore(iterated)
+    except ConvergenceError:
+        if work > _LAST_RESORT_BAND:
+            raise
     return _solve_in_order(rates, order)
 
 

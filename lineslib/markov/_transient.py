@@ -19,7 +19,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import pdtrc
 
-from lineslib._util import Floats, checks
+from lineslib._util import Floats, checks, interruptible
 from lineslib.markov._stationary import limit_from_start, without_diagonal
 
 _MAX_TIMES = 1_000_000
@@ -110,7 +110,7 @@ class _Propagator:
 
     @cached_property
     def steady_state(self) -> Floats:
-        return limit_from_start(without_diagonal(self.weights))
+        return interruptible(lambda: limit_from_start(without_diagonal(self.weights)), math.inf)
 
     def _is_settled(self, distribution: Floats) -> bool:
         # The first test is cheap, and spares a chain that is still moving its stationary solution.
@@ -143,7 +143,8 @@ class _Propagator:
     def _next_square(self) -> tuple[Floats, Floats]:
         if self.squares:
             half, rewards = self.squares[-1]
-            matrix, rewards = half @ half, rewards + half @ rewards
+            seconds = len(half) ** 3 / _DENSE_SPEED / 1e9
+            matrix, rewards = interruptible(lambda: half @ half, seconds), rewards + half @ rewards
         else:
             power = np.eye(len(self.reward))
             matrix, rewards = np.zeros(power.shape), np.zeros(len(power))

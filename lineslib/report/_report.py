@@ -80,7 +80,8 @@ class Report:
             )
         )
         _page.paragraph(_agreement(now, study.simulation), self._ceiling_sentence())
-        _page.cautions(note for note in now.notes if note not in study.warnings)
+        notes = (*now.notes, *with_code(study.simulation.notes, "short-warm-up", "rare-stops"))
+        _page.cautions(note for note in notes if note not in study.warnings)
 
     def show_time(self) -> None:
         """Working, down, starved and blocked."""
@@ -155,6 +156,7 @@ class Report:
             f"Today, nine shifts in ten make at least {amount(np.floor(shift.promise(0.9)))}.",
             study.demand_is_ours * f"No demand was given, so this one is {source}.",
         )
+        _page.cautions(shift.notes)
         self._picture("shift", plotting.plot_shift_output(shift, demand=study.demand))
 
     def save_tables(self) -> None:
@@ -255,7 +257,7 @@ def _headline(result: Performance) -> list[str]:
     rate = amount(result.production_rate)
     if result.half_width is not None:
         rate += f" ± {result.half_width.production_rate:.2g}"
-    wait = amount(result.lead_time) if result.production_rate else "endless"
+    wait = amount(result.lead_time) if result.production_rate else "unlimited"
     return [rate, amount(result.buffer_levels.sum()), wait]
 
 

@@ -16,7 +16,8 @@ from lineslib.notes import Note, as_notes
 from lineslib.performance import Performance
 from lineslib.spreadsheet import read_line
 
-_CHECK_SECONDS, _SHIFTS_SECONDS = 1.0, 20.0  # as `Toolkit` estimates them
+_CHECK_PRECISION = 0.002
+_CHECK_SECONDS, _SHIFTS_SECONDS = 5.0, 7.0  # as `Toolkit` estimates them
 _CURVE_POINTS = 7
 _MAX_MACHINES = 100  # The time to find the bottleneck grows with its square.
 _SHIFT_SECONDS, _SHIFT_WITHOUT_UNIT = 8 * 3600, 480
@@ -95,7 +96,7 @@ def study(
             source=source,
             line=line,
             bottleneck=found,
-            simulation=toolkit_of(line).simulate_for(_CHECK_SECONDS, seed=1),
+            simulation=toolkit_of(line).estimate(_CHECK_PRECISION, _CHECK_SECONDS, seed=1),
             ceiling=ceiling,
             target=goal,
             target_is_ours=target is None,
@@ -154,7 +155,5 @@ def _usual_shift(line: Line) -> float:
 
 
 def _shifts(line: Line, duration: float) -> ShiftOutput:
-    tools = toolkit_of(line)
-    events = _SHIFTS_SECONDS * tools.events_per_second
-    affordable = events / max(1.0, 3 * duration * tools.event_rate())
+    affordable = toolkit_of(line).time_simulated_in(_SHIFTS_SECONDS) / duration
     return design.shift_output(line, duration, int(np.clip(affordable, 100, 2000)), seed=0)

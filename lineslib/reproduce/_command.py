@@ -12,7 +12,7 @@ from pathlib import Path
 
 _EPILOGUE = """\
 ./reproduce.sh also takes one of these, as its first argument:
-  --test                run ruff, mypy, pytest and nbval
+  --test                run ruff, mypy, import-linter, pytest and nbval
   --lab                 open JupyterLab on start-here.ipynb
   --setup               only set up .venv
 

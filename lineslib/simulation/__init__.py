@@ -1,6 +1,47 @@
-"""Independent simulation runs, and their confidence intervals. It serves every kind of line."""
+"""Simulation experiments on any kind of line: warm-up, run length and confidence intervals."""
 
-from lineslib.simulation._replications import Replication, half_width, summarise
+from lineslib.simulation._experiments import (
+    check_events,
+    for_each,
+    for_horizon,
+    observe,
+    on_warm_up,
+    relative_margin,
+    run_or_approximation,
+    to_precision,
+)
+from lineslib.simulation._replications import half_width
 from lineslib.simulation._rule_simulator import RuleSimulator
+from lineslib.simulation._runs import Observation, Run, Simulator
+from lineslib.simulation._time_scales import (
+    NEGLIGIBLE_STOP,
+    RELAXATIONS,
+    Profile,
+    Stop,
+    profile_of,
+    rarest_stop,
+    settling_time,
+)
 
-__all__ = ["Replication", "RuleSimulator", "half_width", "summarise"]
+__all__ = [
+    "NEGLIGIBLE_STOP",
+    "RELAXATIONS",
+    "Observation",
+    "Profile",
+    "RuleSimulator",
+    "Run",
+    "Simulator",
+    "Stop",
+    "check_events",
+    "for_each",
+    "for_horizon",
+    "half_width",
+    "observe",
+    "on_warm_up",
+    "profile_of",
+    "rarest_stop",
+    "relative_margin",
+    "run_or_approximation",
+    "settling_time",
+    "to_precision",
+]

@@ -12,6 +12,7 @@ import numpy as np
 
 from lineslib import markov
 from lineslib._util import Floats
+from lineslib.simulation._runs import Observation
 
 _REMEMBERED_STATES = 50_000  # with tens of outcomes each, a few hundred MB at most
 _DRAWS = 1024  # at a time: numpy's cost per call is that of about a hundred numbers
@@ -34,36 +35,20 @@ class RuleSimulator:
         start: Hashable,
         time: str,
     ) -> None:
-        self._rule, self._measures, self._start, self._time = rule, measures, start, time
+        self._rule, self._measures, self.start, self._time = rule, measures, start, time
         self._choices = lru_cache(_REMEMBERED_STATES)(self._list_choices)
 
-    def run(
-        self, warmup: float, horizon: float, random: np.random.Generator
-    ) -> tuple[float, Floats, Floats, Floats, Floats]:
-        """One replication, as `summarise` takes it."""
-        draws = _draws(random)
-        state = self._start
-        if warmup > 0:
-            state = self._advance(state, math.ceil(warmup) if self._is_slotted else warmup, draws)[
-                0
-            ]
-        _, parts, totals = self._advance(state, horizon, draws)
-        names = "buffer_levels", "blocking", "starvation", "efficiency"
-        levels, blocking, starvation, efficiency = (totals[name] / horizon for name in names)
-        return parts / horizon, levels, blocking, starvation, efficiency
+    def __call__(self, random: np.random.Generator) -> "_Run":
+        return _Run(self, _draws(random))
 
-    @property
-    def _is_slotted(self) -> bool:
-        return self._time == "discrete"
-
-    def _advance(
+    def advance(
         self, state: Hashable, duration: float, draws: Iterator[tuple[float, float]]
     ) -> tuple[Hashable, float, dict[str, Any]]:
         """The state after `duration`, the parts made, and the time integral of each measure."""
-        choices, is_slotted = self._choices, self._is_slotted
+        choices, is_slotted = self._choices, self._time == "discrete"
         totals: dict[str, Any] = defaultdict(float)
         time_in: dict[Hashable, float] = defaultdict(float)
-        left, made = duration, 0.0
+        left, made = math.ceil(duration) if is_slotted else duration, 0.0
         while left > 0:
             bounds, outcomes = choices(state)
             uniform, exponential = next(draws)
@@ -90,6 +75,19 @@ class RuleSimulator:
             list(accumulate(weight for _, weight in possible)),
             [(following, float(parts)) for (following, _, parts), _ in possible],
         )
+
+
+class _Run:
+    def __init__(self, simulator: RuleSimulator, draws: Iterator[tuple[float, float]]) -> None:
+        self.simulator, self.draws, self.state = simulator, draws, simulator.start
+
+    def warm_up(self, duration: float) -> None:
+        self.state = self.simulator.advance(self.state, duration, self.draws)[0]
+
+    def observe(self, duration: float) -> Observation:
+        self.state, parts, totals = self.simulator.advance(self.state, duration, self.draws)
+        means = {name: total / duration for name, total in totals.items()}
+        return Observation(production_rate=parts / duration, **means, controls=np.empty(0))
 
 
 def _draws(random: np.random.Generator) -> Iterator[tuple[float, float]]:

@@ -115,6 +115,7 @@ def _(line: BernoulliLine) -> Equations:
         rules.states(line.buffers),
         lambda state: rules.transitions(state, p, line.buffers),
         dict(zip(p, line.p, strict=True)),
+        line.time,
     )
 
 

@@ -145,7 +145,7 @@ def equations_of_chain(chain: Chain) -> Equations:
     if len(set(arguments.values())) < len(arguments):  # such as 1 beside (1,)
         arguments = {state: (Text(repr(state)),) for state in chain.states}
     unknowns = {state: probability(values) for state, values in arguments.items()}
-    return _balanced(chain.transitions(), unknowns, {})
+    return _balanced(chain.transitions(), unknowns, {}, chain.time)
 
 
 def _arguments(state: Hashable) -> tuple[Any, ...]:
@@ -175,6 +175,7 @@ def from_rule(
     states: Iterable[State],
     transitions: Callable[[State], Mapping[State, Any]],
     parameters: Mapping[Any, float],
+    time: str = "continuous",
 ) -> Equations:
     """Balance every state, given the rate (or the probability) of each move out of it.
 
@@ -182,26 +183,23 @@ def from_rule(
     familiar P(s) = sum of P(t) P(t → s).
     """
     moves = {state: transitions(state) for state in states}
-    return _balanced(moves, {state: probability(state) for state in moves}, parameters)
+    return _balanced(moves, {state: probability(state) for state in moves}, parameters, time)
 
 
 def _balanced(
     moves: Mapping[Any, Mapping[Any, Any]],
     unknowns: Mapping[Any, Any],
     parameters: Mapping[Any, float],
+    time: str,
 ) -> Equations:
     inflow: dict[Any, list[Any]] = {state: [] for state in moves}
     for origin, rates in moves.items():
         for destination, rate in rates.items():
             inflow[destination].append(rate * unknowns[origin])
-    equations = {
-        state: sympy.Eq(_total(rates) * unknowns[state], sympy.Add(*inflow[state]), evaluate=False)
-        for state, rates in moves.items()
-    }
+    equations = {}
+    for state, rates in moves.items():
+        # Probabilities sum to one, which sympy would take far longer to find than all the rest.
+        outflow = 1 if time == "discrete" else sympy.expand(sympy.Add(*rates.values()))
+        sides = outflow * unknowns[state], sympy.Add(*inflow[state])
+        equations[state] = sympy.Eq(*sides, evaluate=False)
     return Equations(equations, unknowns.values(), parameters)
-
-
-def _total(rates: Mapping[Any, Any]) -> Any:
-    """The sum of a state's rates. Probabilities in floats sum to 1, whatever rounding says."""
-    total = sympy.expand(sympy.Add(*rates.values()))
-    return sympy.S.One if total.is_Float and abs(total - 1) < 1e-14 else total

@@ -79,3 +79,11 @@ def test_long_lines_say_how_their_answer_was_reached(kind, method):
     assert (found.machine, found.performance.method) == (4, method)
     assert found.sensitivities[4] == pytest.approx(1 / 1.1, abs=0.1)
     assert "sensitivities are" in found.notes[0]
+
+
+def test_rare_failures_do_not_drown_the_sensitivities():
+    machines = [Machine.from_times(1.3 if i == 3 else 1, 30_000, 600) for i in range(6)]
+    found = bottleneck(ExponentialLine(machines, [40] * 5))
+    assert found.machine == 3
+    # The slow machine sets the pace whenever all six are up, and most stops outlast the buffers.
+    assert found.gains == pytest.approx([0, 0, 0, 0.93, 0, 0], abs=0.06)

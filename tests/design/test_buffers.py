@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from lineslib import BernoulliLine, ExponentialLine, FluidLine, Machine, Stage
-from lineslib.design import _planner, allocate_buffers, buffer_curve
+from lineslib.design import _buffers, _planner, allocate_buffers, buffer_curve
+from lineslib.fluid._toolkit import FluidToolkit
 
 
 def random_line(kind, count, seed):
@@ -39,13 +40,14 @@ def test_both_searches_equal_exhaustive_search(kind, count, total, seed, monkeyp
         monkeypatch.setattr(_planner, "_EXHAUSTIVE_SECONDS", seconds)
         plan = allocate_buffers(line, total=total)
         stops_early = kind is FluidLine and seconds == 0
-        assert plan.production_rate == pytest.approx(best, rel=1e-4 if stops_early else 1e-11)
-        assert plan.production_rate == line.replace(buffers=plan.buffers).solve().production_rate
+        solved = line.replace(buffers=plan.buffers).solve().production_rate
+        assert solved == pytest.approx(best, rel=1e-4 if stops_early else 1e-11)
+        assert plan.production_rate == pytest.approx(solved, rel=0.006 if kind is FluidLine else 0)
         assert (sum(plan.buffers), plan.approximate) == (total, kind is FluidLine)
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("kind", [BernoulliLine, ExponentialLine, FluidLine])
+@pytest.mark.parametrize("kind", [BernoulliLine, ExponentialLine])
 def test_a_target_gets_the_smallest_total(kind, seed):
     line = random_line(kind, 3, seed)
     reached = exhaustive(line, 9)
@@ -84,7 +86,8 @@ def test_a_long_line_meets_its_target_with_fewer_places_than_an_even_split():
     line = random_line(FluidLine, 13, 2).replace(buffers=[3] * 12)
     plan = allocate_buffers(line, target=line.solve().production_rate)
     assert plan.total < 36
-    assert plan.line.solve().production_rate >= line.solve().production_rate
+    planned, even = (x.simulate(seed=99).production_rate for x in (plan.line, line))
+    assert planned >= 0.995 * even
 
 
 def test_a_plan_beyond_the_exact_search_really_reaches_its_target():
@@ -93,9 +96,52 @@ def test_a_plan_beyond_the_exact_search_really_reaches_its_target():
     assert plan.line.solve("exact").production_rate > 0.805 - 5e-4
 
 
-def test_a_plan_that_simulation_contradicts_says_so():
-    line = FluidLine([Machine.from_times(cycle, 100, 10) for cycle in (1, 0.7, 0.7, 1)], [0] * 3)
-    assert any("short of the target" in note for note in allocate_buffers(line, target=0.905).notes)
+def test_a_plan_that_the_approximation_overrates_is_enlarged_until_it_holds(monkeypatch):
+    line = random_line(FluidLine, 4, 3)
+    honest = allocate_buffers(line, target=0.9 * line.ceiling())
+    approximate = FluidToolkit.approximate_rate
+
+    def overrated(tools, memory):
+        return (approximate(tools, memory) + line.ceiling()) / 2
+
+    monkeypatch.setattr(FluidToolkit, "approximate_rate", overrated)
+    plan = allocate_buffers(line, target=0.9 * line.ceiling())
+    assert plan.total == pytest.approx(honest.total, abs=1)
+    assert plan.production_rate >= 0.9 * line.ceiling()
+    truth = plan.line.simulate(precision=0.0007, seed=99).production_rate
+    assert plan.production_rate == pytest.approx(truth, abs=2.5 * plan.half_width)
+
+
+def test_rare_failures_do_not_decide_a_plan_by_noise():
+    machines = [Machine.from_times(cycle, 8 * 3600, 1800) for cycle in (1, 1.05, 0.95)]
+    plan = allocate_buffers(ExponentialLine(machines, [1, 1]), target=0.80)
+    assert 0.80 <= plan.line.solve("exact").production_rate < 0.801
+    assert plan.production_rate == pytest.approx(0.8005, abs=0.0005)
+
+
+def test_a_line_just_past_the_exact_solver_at_its_least_buffers_gets_a_plan():
+    line = BernoulliLine([0.95] * 22, [1] * 21)
+    plan = allocate_buffers(line, target=0.75)
+    assert plan.line.simulate(seed=99).production_rate > 0.75 * 0.998
+    assert not _planner.Planner(line, 1).searches_exactly(0)
+
+
+def test_a_simulated_curve_never_falls_and_has_its_margin():
+    line = random_line(FluidLine, 3, 1)
+    totals = [203, 200, 202, 201, 4, 205, 204]
+    curve = buffer_curve(line, totals)
+    assert curve.total.tolist() == totals
+    assert curve.sort_values("total").production_rate.is_monotonic_increasing
+    assert (curve.production_rate <= curve.ceiling).all()
+    for _, row in curve.iterrows():
+        solved = line.replace(buffers=[row.buffer_1, row.buffer_2]).solve().production_rate
+        assert 0 < row.half_width <= 0.002 * row.production_rate
+        assert row.production_rate == pytest.approx(solved, rel=0.006)
+
+
+def test_noisy_rates_are_made_to_rise_but_exact_ones_stay():
+    rates, margins = np.array([0.5, 0.49, 0.62, 0.6, 0.8]), np.array([0, 0.02, 0.02, 0.02, 0.1])
+    np.testing.assert_allclose(_buffers._rising(rates, margins, 0.7), [0.5, 0.5, 0.61, 0.61, 0.7])
 
 
 def test_general_stages_get_the_split_that_simulation_prefers():

@@ -25,3 +25,22 @@ def test_a_short_shift_takes_over_a_running_line():
     running, fresh = (shift_output(line, 10, 3000, warmup=w, seed=1) for w in (None, 0))
     assert running.mean == pytest.approx(10 * line.solve().production_rate, rel=0.06)
     assert fresh.mean > 9
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        FluidLine([Machine.from_times(1, [30, 60_000], [1, 2880])] * 5, [10] * 4),
+        ExponentialLine([Machine.from_times(1, 30_000, 2880)] * 3, [5, 5]),
+    ],
+)
+def test_stops_that_outlast_the_shift_are_in_its_output(line):
+    shift, steady = shift_output(line, 480, 1500, seed=1), 480 * line.solve().production_rate
+    assert shift.mean == pytest.approx(steady, abs=1.5 * shift.half_width)
+    assert shift.half_width < 0.04 * steady
+    assert (shift.promise(0.9), shift.notes) == (0, ())
+
+
+def test_too_few_shifts_for_the_long_stops_are_told():
+    line = FluidLine([Machine.from_times(1, [30, 60_000], [1, 2880])] * 2, [10])
+    assert [note.code for note in shift_output(line, 480, 40, seed=1).notes] == ["rare-stops"]

@@ -23,7 +23,7 @@ SECOND = Machine(0.8, 0.3, 0.4, batch=3)
 def test_each_copy_makes_what_its_line_does(line):
     factors = np.ones((len(line.machines), 2))
     factors[0] = 0.7, 1.5
-    rates = coupled_rates(line._model, factors, 4_000_000, np.random.default_rng(1))
+    rates = coupled_rates(line._model, factors, 1000, 4_000_000, np.random.default_rng(1))
     for factor, rate in zip(factors[0], rates, strict=True):
         copy = line.replace(machines=[replace(FIRST, rate=factor), *line.machines[1:]])
         assert rate == pytest.approx(copy.solve().production_rate, rel=0.008)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pytest import approx  # noqa: PT013
 
-from benchmarks._fluid_lines import extreme_line, typical_line
+from benchmarks._random_lines import extreme_line, typical_line
 from lineslib import ConvergenceError, FluidLine, Machine, Stage
 from lineslib.fluid.decomposition import _iteration
 from lineslib.fluid.decomposition._building_block import Link

@@ -146,7 +146,7 @@ def test_symbolic_results_are_the_textbook_ones():
     assert sympy.simplify(limit[3] - P**2 / (1 - P + P**2)) == 0
     assert ruin.transient([2])[0, ruin.states.index(3)] == P**2
 
-    queue = Chain(lambda n: {n + 1: P * (n < 40), n - 1: R * (n > 0)}, 0, time="continuous")
+    queue = Chain(lambda n: {n + 1: P * int(n < 40), n - 1: R * int(n > 0)}, 0, time="continuous")
     assert sympy.cancel(queue.stationary()[40] / queue.stationary()[0]) == (P / R) ** 40
 
 

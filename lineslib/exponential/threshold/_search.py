@@ -9,11 +9,12 @@ mathematics is in docs/threshold.md.
 import reprlib
 import warnings
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from lineslib import markov
-from lineslib._util import Floats, progress
+from lineslib._util import Floats, interruptible, progress
 from lineslib.exponential._deadlock import deadlock_message
 from lineslib.exponential._exact import check_size
 from lineslib.exponential._line import ExponentialLine
@@ -23,6 +24,7 @@ from lineslib.exponential.threshold._level_reduction import rates_and_contenders
 from lineslib.exponential.threshold._many_digits import best_in_many_digits
 
 _MAX_CAPACITY = 10_000_000  # The level reductions store 216 bytes per level, so about 2 GB.
+_SECONDS_PER_LEVEL = 4e-7  # of the level reduction, from benchmarks/exponential.py
 # Where each threshold is solved in turn, these totals keep the search to a few minutes.
 _MAX_SOLVED_STATES = 2e9
 _MAX_SOLVED_WORK = 2e12  # multiplications
@@ -131,10 +133,14 @@ def best_threshold(line: ExponentialLine) -> BestThreshold:
         warnings.warn(message, stacklevel=2)
         rates, best = np.zeros(capacity), 1
     elif not all(model.modes):  # The machines are never down together.
-        rates, best = np.full(capacity, line.solve().production_rate), 1
+        rates, best = np.full(capacity, line.solve("exact").production_rate), 1
     else:
         is_plain = model.batches == (1, 1) and all(len(modes) == 1 for modes in model.modes)
-        rates, contenders = rates_and_contenders(model) if is_plain else _solve_each(line)
+        if is_plain:
+            search = partial(rates_and_contenders, model)
+            rates, contenders = interruptible(search, _SECONDS_PER_LEVEL * capacity)
+        else:
+            rates, contenders = _solve_each(line)
         best = _winner(model, contenders, rates)
     # Rounding may have lifted another threshold a last digit above the best.
     np.minimum(rates, rates[best - 1], out=rates)
@@ -149,7 +155,7 @@ def _solve_each(line: ExponentialLine) -> tuple[Floats, list[int]]:
     distinct = [1, *(level + 1 for level in _contested_levels(model) if 0 < level < capacity)]
     rates = np.array(
         [
-            line.replace(technicians=1, threshold=threshold).solve().production_rate
+            line.replace(technicians=1, threshold=threshold).solve("exact").production_rate
             for threshold in progress(distinct, total=len(distinct), description="thresholds")
         ]
     )

@@ -1,18 +1,20 @@
-"""Seeded populations of long fluid lines, shared by the benchmarks and the tests."""
+"""Seeded populations of random lines, shared by the benchmarks and the tests."""
 
 import numpy as np
 
-from lineslib import FluidLine, Machine
+from lineslib import BernoulliLine, ExponentialLine, FluidLine, Machine
+
+KINDS = (BernoulliLine, ExponentialLine, FluidLine)
 
 
-def _log_uniform(random, low, high, size=None):
+def log_uniform(random, low, high, size=None):
     return np.exp(random.uniform(np.log(low), np.log(high), size))
 
 
 def _machine(random, speed, availability, slowest_repair, fastest_repair):
     """One to three modes, which share the down time at random."""
     modes = random.integers(1, 4)
-    repairs = _log_uniform(random, slowest_repair, fastest_repair, modes)
+    repairs = log_uniform(random, slowest_repair, fastest_repair, modes)
     down_per_up = (1 / availability - 1) * random.dirichlet(np.ones(modes))
     return Machine(speed, down_per_up * repairs, repairs)
 
@@ -28,7 +30,7 @@ def typical_line(seed: int, machines: int | None = None) -> FluidLine:
     spread = (0.3, 0.05, 0.3, 0.0)[seed % 4]
     speeds = 1 + spread * random.uniform(-1, 1, count)
     members = [_machine(random, speed, random.uniform(0.75, 0.98), 0.01, 1) for speed in speeds]
-    return FluidLine(members, _log_uniform(random, 2, 100, count - 1))
+    return FluidLine(members, log_uniform(random, 2, 100, count - 1))
 
 
 def extreme_line(seed: int, most_machines: int = 30) -> FluidLine:
@@ -41,7 +43,7 @@ def extreme_line(seed: int, most_machines: int = 30) -> FluidLine:
     spread = random.choice([10, 10, 1.3, 1.001, 1])
     members: list[Machine] = []
     for _ in range(count):
-        speed, kind = _log_uniform(random, 1 / spread, spread), random.random()
+        speed, kind = log_uniform(random, 1 / spread, spread), random.random()
         twin = members[random.integers(len(members))] if members else None
         if twin and random.random() < 0.2:
             speed = twin.rate
@@ -51,5 +53,19 @@ def extreme_line(seed: int, most_machines: int = 30) -> FluidLine:
             members.append(twin)
         else:
             members.append(_machine(random, speed, random.uniform(0.5, 0.999), 0.001, 10))
-    buffers = _log_uniform(random, 0.01, 1e4, count - 1) * (random.random(count - 1) > 0.15)
+    buffers = log_uniform(random, 0.01, 1e4, count - 1) * (random.random(count - 1) > 0.15)
     return FluidLine(members, buffers)
+
+
+def random_line(kind, count, random, *, mtbf, buffers):
+    """Cycle times within 10% of 1, and machines that are up 88% to 98% of the time.
+
+    Each machine's MTBF is within a factor of two of `mtbf`. A Bernoulli machine has no MTBF of its
+    own: its stops last one cycle, and it is up as often as the others.
+    """
+    up = random.uniform(0.88, 0.98, count)
+    if kind is BernoulliLine:
+        return kind(up, buffers)
+    cycles, up_times = random.uniform(0.9, 1.1, count), mtbf * log_uniform(random, 0.5, 2, count)
+    times = zip(cycles, up_times, up_times * (1 / up - 1), strict=True)
+    return kind([Machine.from_times(*row) for row in times], buffers)

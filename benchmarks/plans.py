@@ -1,0 +1,83 @@
+"""Whether plans for a target really make it, on random lines of 2 to 40 machines of each kind.
+
+The MTBF runs from 10 to 100,000 cycles. A target lies 30% to 80% of the way from the rate with the
+least buffers to the ceiling. The true rate is exact, or else from a longer run with another seed.
+"""
+
+from _harness import report  # isort: skip
+
+import argparse
+import time
+
+import numpy as np
+from _random_lines import KINDS, random_line
+
+import lineslib as ll
+from lineslib.design._allocations import scaled
+from lineslib.line import toolkit_of
+
+SIZES = (2, 3, 4, 6, 10, 16, 23, 40)
+MTBFS = (10, 100_000, 100, 10_000, 1000)
+
+
+def true_rate(line):
+    tools = toolkit_of(line)
+    if tools.exact_seconds() < 2:
+        return line.solve("exact").production_rate, 0.0
+    run = tools.estimate(0.0007, 15, seed=12345)
+    return run.production_rate, run.half_width.production_rate
+
+
+def wasted(plan, rate, target):
+    """The share of the plan's capacity that could go, all buffers shrinking in proportion.
+
+    The loss below the ceiling is taken to change as it does in the search's approximation.
+    """
+    line, least = plan.line, np.array(plan.line.least_buffers())
+    shares = np.array(plan.buffers) - least
+
+    def loss(spare):
+        tools = toolkit_of(line.replace(buffers=least + scaled(shares, spare)))
+        if plan.method == "exact":
+            return line.ceiling() - tools.line.solve("exact").production_rate
+        return tools.approximate_ceiling() - tools.approximate_rate(None)
+
+    too_few, enough = -1, int(shares.sum())
+    allowed = loss(enough) * (line.ceiling() - target) / (line.ceiling() - rate)
+    while enough - too_few > max(1, 0.002 * enough):
+        middle = (too_few + enough) // 2
+        too_few, enough = (too_few, middle) if loss(middle) <= allowed else (middle, enough)
+    return (shares.sum() - enough) / plan.total if plan.total else 0.0
+
+
+def trial(kind, number, count):
+    random, mtbf = np.random.default_rng([number, KINDS.index(kind)]), MTBFS[number % len(MTBFS)]
+    line = random_line(kind, count, random, mtbf=mtbf, buffers=[1] * (count - 1))
+    lowest = toolkit_of(line.replace(buffers=line.least_buffers())).approximate_rate(None)
+    target = lowest + random.uniform(0.3, 0.8) * (line.ceiling() - lowest)
+    start = time.process_time()
+    plan = ll.design.allocate_buffers(line, target=target)
+    seconds = time.process_time() - start
+    rate, margin = true_rate(plan.line)
+    surplus, waste = 100 * (rate / target - 1), 100 * wasted(plan, rate, target)
+    print(
+        f"{kind.__name__:<16}{count:>3} machines, MTBF {mtbf:>7,}: capacity {plan.total:>8,.0f}, "
+        f"reported {100 * (plan.production_rate / target - 1):+.2f}%, true {surplus:+.2f}% "
+        f"± {100 * margin / target:.2f} of the target, {waste:4.1f}% wasted, {seconds:3.0f} s",
+        *(note.code for note in plan.notes[1:] if note.code not in ("approximate", "local-search")),
+        flush=True,
+    )
+    return surplus, waste
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("kinds", nargs="*", help="such as FluidLine; by default all three")
+    chosen = parser.parse_args().kinds
+    for kind in KINDS:
+        if not chosen or kind.__name__ in chosen:
+            surplus, waste = np.transpose([trial(kind, *case) for case in enumerate(SIZES)])
+            held = 100 * np.mean(surplus >= -0.2)
+            report("  plans within 0.2% of the target or above it (%)", held, at_least=100)
+            report("  capacity wasted, mean (%)", waste.mean())
+            report("  capacity wasted, worst (%)", waste.max())

@@ -1,0 +1,222 @@
+"""Planning a simulation: its warm-up, its length, and what must be said about the result.
+
+Budgets are in the estimated seconds of `Toolkit`, so a seed gives the same result on any computer.
+"""
+
+import dataclasses
+import math
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+
+from lineslib._util import interruptible, progress
+from lineslib.errors import ConvergenceError
+from lineslib.notes import Note, with_code
+from lineslib.performance import Performance
+from lineslib.simulation._replications import summarise, summarise_with_controls
+from lineslib.simulation._runs import Observation, Run
+from lineslib.simulation._time_scales import rarest_stop
+
+if TYPE_CHECKING:
+    from lineslib.toolkit import Toolkit
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_WARMUP_SECONDS = 10.0  # the most that a default warm-up takes, unless the horizon takes longer
+_MAX_EVENTS = 1e12  # about a day of computing
+_SETTLED_ENOUGH = 0.3  # of the settling time, which errs on the long side
+_FEWEST_REPLICATIONS, _MOST_REPLICATIONS = 10, 20  # Each needs its own warm-up.
+_STRETCHES = 4  # per replication and round; the control variates are fitted to these
+_FIRST_EVENTS = 2000  # per replication, so that its averages are roughly normal
+_OVERSHOOT = 1.2  # on the length that should reach the precision, to make a further round unlikely
+_GOOD_ENOUGH = 0.007  # as a relative half-width; an error of 1% is then three standard errors
+_MOST_GROWTH = 30.0  # in one round, since the first margins are rough
+
+
+def for_horizon(
+    tools: "Toolkit", horizon: float, replications: int, warmup: float | None, seed: int | None
+) -> Performance:
+    """Observe each replication for a given time. With a given warm-up, nothing is adjusted."""
+    capacities = tools.line.buffers if warmup is None else None
+    if warmup is None:
+        affordable = tools.time_simulated_in(_WARMUP_SECONDS) / replications
+        warmup = min(tools.settling_time, max(affordable, horizon))
+    observations = observe(tools, warmup, horizon, replications, seed)
+    result = summarise(observations, tools.line.labels, capacities)
+    return _with_notes(result, _cautions(tools, result, warmup, horizon, replications))
+
+
+def observe(
+    tools: "Toolkit", warmup: float, horizon: float, replications: int, seed: int | None
+) -> list[Observation]:
+    """Each replication has its own random stream, so that two lines can share random numbers."""
+    check_events(tools, (warmup + horizon) * replications)
+    start = tools.simulator()
+
+    def replicate(stream: np.random.Generator) -> Observation:
+        run = start(stream)
+        run.warm_up(warmup)
+        return run.observe(horizon)
+
+    return for_each(tools, replicate, _streams(seed, replications), warmup + horizon)
+
+
+def to_precision(
+    tools: "Toolkit",
+    precision: float,
+    seconds: float,
+    seed: int | None,
+    replications: int | None = None,
+    warmup: float | None = None,
+) -> Performance:
+    """Carry the replications on until the rate's relative half-width is `precision`.
+
+    If `seconds` do not suffice for that, the result says what was reached.
+    """
+    line, budget = tools.line, tools.time_simulated_in(seconds)
+    if replications is None:
+        wanted = tools.settling_time if warmup is None else warmup
+        affordable = budget / 4 / wanted if wanted else math.inf
+        replications = int(min(max(affordable, _FEWEST_REPLICATIONS), _MOST_REPLICATIONS))
+    if warmup is None:
+        warmup = min(tools.settling_time, budget / 2 / replications)
+    check_events(tools, warmup * replications)
+    longest = max(budget / replications - warmup, budget / 2 / replications)
+    runs = list(map(tools.simulator(), _streams(seed, replications)))
+    for_each(tools, lambda run: run.warm_up(warmup), runs, warmup)
+
+    first = max(tools.settling_time / 4, _FIRST_EVENTS / (tools.event_rate() or _FIRST_EVENTS))
+    horizon, wanted = 0.0, min(first, longest)
+    stretches: list[list[Observation]] = []
+    durations: list[float] = []
+    while True:
+        each = tools.whole_time((wanted - horizon) / _STRETCHES)
+        latest = for_each(tools, partial(_observed, each), runs, each * _STRETCHES)
+        stretches += map(list, zip(*latest, strict=True))
+        durations += [each] * _STRETCHES
+        horizon = sum(durations)
+        result = summarise_with_controls(stretches, np.array(durations), line.labels, line.buffers)
+        reached = relative_margin(result)
+        rare = rarest_stop(
+            tools.profiles, result.production_rate, horizon * replications, precision / 4
+        )
+        if (reached <= precision and rare is None) or horizon >= longest * (1 - 1e-9):
+            break
+        growth = _OVERSHOOT * min(reached / precision, _MOST_GROWTH) ** 2
+        wanted = min(horizon * min(max(growth, 4 if rare else 1.3), _MOST_GROWTH), longest)
+
+    notes = _cautions(tools, result, warmup, horizon, replications, precision / 4)
+    if reached > precision:
+        text = (
+            f"The simulation used up its budget of about {seconds:g} seconds. The production rate "
+            f"is known to within {100 * reached:.2g}%, and {100 * precision:.2g}% was asked for. "
+            "For a longer run, give simulate a horizon."
+        )
+        notes.append(Note(text, "precision-not-reached"))
+    return _with_notes(result, notes)
+
+
+def run_or_approximation(run: Performance, approximate: Callable[[], Performance]) -> Performance:
+    """The simulation; unless its budget was too small, and it agrees with an approximation.
+
+    With very long buffers the rate is soon right, but the levels are still on their way. With both
+    very brief and very long stops, the margin stays wide.
+    """
+    margin = relative_margin(run)
+    if margin <= _GOOD_ENOUGH and not with_code(run.notes, "short-warm-up"):
+        return run
+    try:
+        result = approximate()
+    except ConvergenceError:
+        return run
+    gap = abs(result.production_rate / (run.production_rate or math.nan) - 1)
+    if not gap <= max(margin, _GOOD_ENOUGH - margin):
+        return run
+    text = (
+        f"These results come from the {result.method}, because this line is slow to simulate. A "
+        f"simulation confirms the production rate to within {max(gap + margin, 0.001):.1%}."
+    )
+    return _with_notes(result, [*result.notes, Note(text, "approximate")])
+
+
+def relative_margin(result: Performance) -> float:
+    """The rate's half-width as a share of the rate; 0 for a result that is not simulated."""
+    margin = result.half_width.production_rate if result.half_width else 0.0
+    return margin and (margin / result.production_rate if result.production_rate else math.inf)
+
+
+def _cautions(
+    tools: "Toolkit",
+    result: Performance,
+    warmup: float,
+    horizon: float,
+    replications: int,
+    negligible: float = 0.0,
+) -> list[Note]:
+    """Why the intervals of a run may not cover the steady state, if there is a reason."""
+    notes = on_warm_up(tools, warmup, horizon)
+    observed = horizon * replications
+    if rare := rarest_stop(tools.profiles, result.production_rate, observed, negligible):
+        text = (
+            f"The run is too short for the rare stops of {result.names[rare.machine]}, which last "
+            f"about {_time(rare.duration)} time units: it can expect only {rare.expected:.2g} of "
+            "them, so its intervals may be too narrow. A horizon of "
+            f"{_time(rare.time_needed / replications)} would do."
+        )
+        notes.append(Note(text, "rare-stops"))
+    return notes
+
+
+def on_warm_up(tools: "Toolkit", warmup: float, horizon: float) -> list[Note]:
+    """A caution if the rest of the start-up would take a hundredth of the observed time."""
+    if _SETTLED_ENOUGH * tools.settling_time - warmup <= horizon / 100:
+        return []
+    text = (
+        f"The line may take up to about {_time(tools.settling_time)} time units to settle, and the "
+        f"warm-up was {_time(warmup)}. The results, above all the buffer levels, may still reflect "
+        "the start, which their intervals do not allow for."
+    )
+    return [Note(text, "short-warm-up")]
+
+
+def check_events(tools: "Toolkit", time: float) -> None:
+    """Refuse to simulate this much time in all, if that would take more than about a day."""
+    if (events := time * tools.event_rate()) > _MAX_EVENTS:
+        raise ValueError(
+            f"the horizon and the warmup of all replications come to {time:g} time units, which "
+            f"need about {events:.0e} events; the limit is {_MAX_EVENTS:.0e}"
+        )
+
+
+def for_each(
+    tools: "Toolkit", work: Callable[[Item], Result], items: Sequence[Item], duration: float
+) -> list[Result]:
+    """Do `work`, which simulates for `duration`, on each item; so that Ctrl-C is answered."""
+    seconds = len(items) * duration / tools.time_simulated_in(1.0)
+    shown: Iterable[Item] = items
+    if seconds > 1:
+        shown = progress(items, total=len(items), description="replications")
+    if not tools.is_compiled:
+        return list(map(work, shown))
+    return [interruptible(partial(work, item), seconds / len(items)) for item in shown]
+
+
+def _streams(seed: int | None, count: int) -> list[np.random.Generator]:
+    return np.random.default_rng(seed).spawn(count)
+
+
+def _observed(duration: float, run: Run) -> list[Observation]:
+    return [run.observe(duration) for _ in range(_STRETCHES)]
+
+
+def _with_notes(result: Performance, notes: Sequence[Note]) -> Performance:
+    return dataclasses.replace(result, notes=tuple(notes)) if notes else result
+
+
+def _time(value: float) -> str:
+    """Two digits, written out in full unless that would be very long."""
+    rounded = float(f"{value:.2g}")
+    return f"{rounded:,.0f}" if 10 <= rounded < 1e12 else f"{rounded:g}"

@@ -1,0 +1,34 @@
+"""What a simulator gives: runs that can be carried on, and what is observed in them."""
+
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from lineslib._util import Floats
+
+
+class Observation(NamedTuple):
+    """The time averages over one stretch of a run."""
+
+    production_rate: float
+    buffer_levels: Floats
+    blocking: Floats
+    starvation: Floats
+    efficiency: Floats
+    # Control variates: for each machine, the share of the time that it lost to chance beyond what
+    # it loses on average. Their expected value is zero. Empty if the simulator has none.
+    controls: Floats
+
+
+class Run(Protocol):
+    """One replication. It begins in the line's start state."""
+
+    def warm_up(self, duration: float) -> None:
+        """Carry the run on without observing it."""
+
+    def observe(self, duration: float) -> Observation:
+        """Carry the run on, and report that stretch of it."""
+
+
+Simulator = Callable[[np.random.Generator], Run]
