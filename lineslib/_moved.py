@@ -14,7 +14,7 @@ from typing import Any
 _MOVED = {
     "design._threshold": ("exponential.threshold", {"BestThreshold": "BestThreshold"}),
     "exponential._rules": ("exponential.rules", {"Model": "Model"}),
-    "fluid._slices": ("fluid.two_stage._doubling", {"Slices": "Slices"}),
+    "fluid._slices": ("fluid.two_stage._doubling", {"Slices": "Doubling"}),
     "fluid._two_stage": ("fluid.two_stage._solver", {"Solution": "Solution", "Zone": "Zone"}),
 }
 

@@ -1,4 +1,4 @@
-"""The labelled stationary law of a two-stage line."""
+"""The labelled stationary distribution of a two-stage line."""
 
 import reprlib
 from collections.abc import Sequence
@@ -15,7 +15,10 @@ from lineslib.machine import Machine
 
 
 class FluidDistribution:
-    """A mass at each end of the buffer, and a density between them.
+    """The stationary distribution of two fluid stages and the buffer between them.
+
+    The level has a probability mass at each end of the buffer, and a density between the ends. It
+    is the `distribution` of an exact result, and is not built directly.
 
     Attributes
     ----------
@@ -24,6 +27,18 @@ class FluidDistribution:
     empty, interior, full
         The probability of each (upstream state, downstream state) with the level at 0, strictly
         between the ends, and at the capacity. Together they sum to one.
+
+    Examples
+    --------
+    >>> machine = ll.Machine(1, 0.01, 0.09)
+    >>> distribution = ll.FluidLine([machine, machine], [20]).solve().distribution
+    >>> distribution
+    FluidDistribution(capacity=20, empty=0.261905, interior=0.47619, full=0.261905)
+
+    The second machine is starved while the buffer is empty and the first machine is down:
+
+    >>> print(round(distribution.empty["down", "up"], 4))
+    0.0476
     """
 
     def __init__(self, solution: Solution, members: Sequence[Machine | Stage]) -> None:
@@ -42,12 +57,51 @@ class FluidDistribution:
         self.full = pd.Series(masses[2], self._index, name="full")
 
     def density(self, level: ArrayLike) -> Any:
-        """The density at a level, or at each of an array of levels. It is 0 outside the buffer."""
+        """The probability density of the buffer level, whatever the stages' states.
+
+        Parameters
+        ----------
+        level
+            A level, or an array of levels.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The density, in the shape of `level`. It leaves out the masses at the two ends, and is
+            0 outside the buffer.
+
+        Examples
+        --------
+        With the faster machine first, the buffer is more often nearly full than nearly empty:
+
+        >>> line = ll.FluidLine([ll.Machine(1.2, 0.01, 0.1), ll.Machine(1, 0.01, 0.1)], [10])
+        >>> line.solve().distribution.density([1, 9, 11]).round(4)
+        array([0.0185, 0.0267, 0.    ])
+        """
         levels = _checked_levels(level)
         return self._densities(levels.ravel()).sum(axis=1).reshape(levels.shape)[()]
 
     def density_by_state(self, levels: ArrayLike) -> pd.DataFrame:
-        """The density with a row for each level and a column for each joint state."""
+        """The joint density of the buffer level and the two stages' states.
+
+        Parameters
+        ----------
+        levels
+            A level, or an array of levels.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each level, and a column for each (upstream state, downstream state). Each
+            row sums to `density` at its level.
+
+        Examples
+        --------
+        >>> line = ll.FluidLine([ll.Machine(1.2, 0.01, 0.1), ll.Machine(1, 0.01, 0.1)], [10])
+        >>> table = line.solve().distribution.density_by_state([1, 9])
+        >>> table["up", "up"].round(4).to_dict()
+        {1.0: 0.015, 9.0: 0.0201}
+        """
         points = _checked_levels(levels).ravel()
         return pd.DataFrame(self._densities(points), pd.Index(points, name="level"), self._index)
 

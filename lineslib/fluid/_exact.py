@@ -8,7 +8,7 @@ import numpy as np
 
 from lineslib._util import Floats, checks
 from lineslib.fluid._stage import MAX_STATES, Stage, chain_of
-from lineslib.fluid.two_stage import Arrays, Solution, solve_two_stage
+from lineslib.fluid.two_stage import Solution, StageArrays, solve_two_stage
 from lineslib.machine import Machine
 from lineslib.notes import Note
 from lineslib.performance import Performance
@@ -55,34 +55,40 @@ def solve_exact(
     )
 
 
-def arrays_of(member: Machine | Stage) -> Arrays:
-    """The member's chain, without the states that it leaves for ever."""
+def arrays_of(member: Machine | Stage) -> StageArrays:
+    """The member's chain, without its transient states."""
     chain = chain_of(member)
     generator, speeds = np.array(chain.generator, dtype=float), np.array(chain.speeds, dtype=float)
     if isinstance(member, Stage):
         kept = member._recurrent
         generator, speeds = generator[np.ix_(kept, kept)], speeds[kept]
-    return Arrays(speeds, generator, generator, np.zeros(generator.shape))
+    return StageArrays(speeds, generator)
 
 
 def solve_pair(
     upstream: Machine | Stage, downstream: Machine | Stage, capacity: float, failures: str
 ) -> Solution:
-    """The stationary law of two members, over their recurrent states."""
-    slowed = failures == "operation"
-    return solve_two_stage(arrays_of(upstream), arrays_of(downstream), capacity, slowed)
+    """The stationary distribution of two members, over their recurrent states."""
+    operation_dependent = failures == "operation"
+    return solve_two_stage(
+        arrays_of(upstream), arrays_of(downstream), capacity, operation_dependent
+    )
 
 
 def use_of_speed(
-    own: Floats, other: Floats, held: Floats, free: Floats
+    own: Floats, other: Floats, at_end: Floats, elsewhere: Floats
 ) -> tuple[float, float, float]:
-    """A stage's lost and used shares of its speed, and its flow. Its states are the rows."""
+    """The shares of its speed that a stage loses and uses, and its flow: (23) of docs/doubling.md.
+
+    `own` and `other` are the two stages' speeds. The probabilities have the stage's own states as
+    rows: `at_end` at the end of the buffer where it can be blocked or starved, and `elsewhere`.
+    """
     up = own > 0
-    speeds, held, free = own[up, None], held[up], free[up].sum(axis=1)
+    speeds, at_end, elsewhere = own[up, None], at_end[up], elsewhere[up].sum(axis=1)
     actual = np.minimum(speeds, other)
-    lost = np.vdot(held, (speeds - actual) / speeds)
-    used = np.vdot(held, actual / speeds) + free.sum()
-    return float(lost), float(used), float(np.vdot(held, actual) + free @ own[up])
+    lost = np.vdot(at_end, (speeds - actual) / speeds)
+    used = np.vdot(at_end, actual / speeds) + elsewhere.sum()
+    return float(lost), float(used), float(np.vdot(at_end, actual) + elsewhere @ own[up])
 
 
 def _alone(member: Machine | Stage, names: tuple[str, ...]) -> Performance:
@@ -94,11 +100,12 @@ def _alone(member: Machine | Stage, names: tuple[str, ...]) -> Performance:
         efficiency=np.array([member.availability]),
         method="exact",
         names=names,
-        _build_distribution=partial(_own_law, member),
+        _build_distribution=partial(_stage_distribution, member),
     )
 
 
 # These two import pandas, which only those who ask for a distribution should wait for.
+# Pickled results refer to them by name.
 def _distribution(members: Sequence[Machine | Stage], capacity: float, failures: str) -> Any:
     from lineslib.fluid._distribution import FluidDistribution
 
@@ -106,10 +113,13 @@ def _distribution(members: Sequence[Machine | Stage], capacity: float, failures:
     return FluidDistribution(solve_pair(members[0], members[1], capacity, failures), members)
 
 
-def _own_law(member: Machine | Stage) -> Any:
+def _stage_distribution(member: Machine | Stage) -> Any:
     import pandas as pd
 
     stage = member if isinstance(member, Stage) else Stage.from_machine(member)
     return pd.Series(
         stage._law, pd.Index(stage.states, name="state"), name="probability", copy=True
     )
+
+
+_own_law = _stage_distribution  # its name in pickles of version 1

@@ -17,7 +17,7 @@ from lineslib.machine import Machine
 from lineslib.markov import closed_classes, solve_banded
 from lineslib.sketch import Sketch, Sketched
 
-MAX_STATES = 2000
+MAX_STATES = 2000  # The exact solver's matrices are dense: each takes 32 MB at this size.
 _ROW_TOLERANCE = 1e-9  # of a row's rates: room for rounding, none for a typing error
 
 
@@ -29,13 +29,25 @@ class Stage(Sketched):
     ----------
     generator
         The transition rates, with the origin as the row. Each row sums to zero, and the chain
-        has one long-run law.
+        has one stationary distribution.
     rates
         The speed in each state; 0 where the stage is down.
     states
         A label for each state; by default its index.
     name
         The stage's label in tables and drawings.
+
+    Examples
+    --------
+    A tool cuts fast while it is sharp, then slowly, and then is changed:
+
+    >>> tool = ll.Stage(
+    ...     [[-0.02, 0.02, 0], [0, -0.05, 0.05], [0.2, 0, -0.2]],
+    ...     rates=[1.3, 0.9, 0],
+    ...     states=["sharp", "blunt", "changing"],
+    ... )
+    >>> round(tool.availability, 4), round(tool.isolated_rate, 4)
+    (0.9333, 1.1067)
     """
 
     generator: tuple[tuple[float, ...], ...]
@@ -68,7 +80,26 @@ class Stage(Sketched):
 
     @classmethod
     def from_machine(cls, machine: Machine) -> Self:
-        """The same machine as a stage: one up state, then a down state for each mode."""
+        """The same machine as a stage: one up state, then a down state for each failure mode.
+
+        Parameters
+        ----------
+        machine
+            A machine without batches.
+
+        Returns
+        -------
+        Stage
+            A stage with the machine's name, which behaves as the machine does in any fluid line.
+
+        Examples
+        --------
+        >>> stage = ll.Stage.from_machine(ll.Machine(2, 0.01, 0.09))
+        >>> stage.generator
+        ((-0.01, 0.01), (0.09, -0.09))
+        >>> stage.rates
+        (2.0, 0.0)
+        """
         machine = checked_machine("machine", machine)
         return cls._of(rules.machine_chain(machine.rate, machine.modes), machine.name)
 
@@ -84,8 +115,37 @@ class Stage(Sketched):
     ) -> Self:
         """A machine with two up states: it makes good parts, or bad ones at the same speed.
 
-        It turns bad at `defect_rate`, is then stopped at `detection_rate`, and is put right at
-        `correction_rate`. An ordinary repair leaves it as good or as bad as it was.
+        An ordinary repair leaves it as good or as bad as it was. A line's production rate counts
+        good and bad parts alike.
+
+        Parameters
+        ----------
+        machine
+            Gives the speed and the ordinary failure modes.
+        defect_rate
+            The rate at which it starts to make bad parts.
+        detection_rate
+            The rate at which it is stopped while it makes bad parts.
+        correction_rate
+            The rate at which it is then put right.
+        name
+            The stage's label; by default the machine's.
+
+        Returns
+        -------
+        Stage
+            A stage with three states, and two more for each failure mode.
+
+        Examples
+        --------
+        A machine that never breaks down makes good parts for 100 time units on average, makes bad
+        ones for 5, and is stopped for 20:
+
+        >>> stage = ll.Stage.quality(ll.Machine(1), 0.01, detection_rate=0.2, correction_rate=0.05)
+        >>> stage.states
+        ('good', 'bad', 'correcting')
+        >>> round(stage.availability, 4)
+        0.84
         """
         machine = checked_machine("machine", machine)
         chain = rules.quality_chain(
@@ -101,9 +161,35 @@ class Stage(Sketched):
     def erlang(
         cls, machine: Machine, up_phases: int = 1, down_phases: int = 1, *, name: str | None = None
     ) -> Self:
-        """A machine with the same mean times, but Erlang up times and repairs.
+        """A machine with the same mean times, but Erlang up times and repair times.
 
         A time of k phases has a squared coefficient of variation of 1/k.
+
+        Parameters
+        ----------
+        machine
+            Gives the speed, and the mean times of each failure mode.
+        up_phases, down_phases
+            The number of phases of an up time, and of each repair. With 1, the time is exponential.
+        name
+            The stage's label; by default the machine's.
+
+        Returns
+        -------
+        Stage
+            A stage with `up_phases` up states, and `down_phases` down states per failure mode.
+
+        Examples
+        --------
+        Less variable times leave the isolated rate as it is, but make a buffer go further:
+
+        >>> machine = ll.Machine(1, 0.01, 0.09)
+        >>> steady = ll.Stage.erlang(machine, up_phases=4, down_phases=4)
+        >>> round(steady.isolated_rate, 4)
+        0.9
+        >>> lines = [ll.FluidLine([member, member], [20]) for member in (machine, steady)]
+        >>> [round(line.solve().production_rate, 3) for line in lines]
+        [0.857, 0.879]
         """
         machine = checked_machine("machine", machine)
         ups = checks.whole("up_phases", up_phases, at_least=1)
@@ -116,7 +202,28 @@ class Stage(Sketched):
     def series(cls, machines: Sequence[Machine], *, name: str | None = None) -> Self:
         """Machines with no buffer between them, which run at the slowest one's speed.
 
-        A machine fails in proportion to the share of its own speed that it uses.
+        A machine fails in proportion to the share of its own speed that it uses. So while one is
+        down, the others cannot fail.
+
+        Parameters
+        ----------
+        machines
+            One or more machines without batches.
+        name
+            The stage's label.
+
+        Returns
+        -------
+        Stage
+            A stage with one up state, and a down state for each failure mode of each machine.
+
+        Examples
+        --------
+        The second machine runs at half its speed, and so fails at half its failure rate:
+
+        >>> stage = ll.Stage.series([ll.Machine(1, 0.01, 0.1), ll.Machine(2, 0.08, 0.1)])
+        >>> stage.generator[0]
+        (-0.05, 0.01, 0.04)
         """
         members = [checked_machine(f"machines[{i}]", m) for i, m in enumerate(_some(machines))]
         _check_size("machines", 1 + sum(len(machine.modes) for machine in members))
@@ -126,7 +233,26 @@ class Stage(Sketched):
     def parallel(cls, machines: Sequence["Machine | Stage"], *, name: str | None = None) -> Self:
         """Machines or stages side by side, equal or not, whose speeds add.
 
-        Equal ones are only counted, so m equal machines of one mode take m + 1 states.
+        Parameters
+        ----------
+        machines
+            One or more machines or stages, which fail and are repaired independently.
+        name
+            The stage's label.
+
+        Returns
+        -------
+        Stage
+            A stage with a state for each combination of the members' states. Equal members are
+            only counted, so m equal machines with one failure mode take m + 1 states.
+
+        Examples
+        --------
+        >>> stage = ll.Stage.parallel([ll.Machine(0.5, 0.01, 0.09)] * 2)
+        >>> stage.states, stage.rates
+        (('0 up', '1 up', '2 up'), (0.0, 0.5, 1.0))
+        >>> round(stage.availability, 4), round(stage.isolated_rate, 4)
+        (0.99, 0.9)
         """
         members = [checked_member(f"machines[{i}]", m) for i, m in enumerate(_some(machines))]
         counts = Counter(rules.StageChain(*map(_frozen, chain_of(member))) for member in members)
@@ -137,12 +263,12 @@ class Stage(Sketched):
 
     @property
     def availability(self) -> float:
-        """The share of time that its speed would be above 0 if nothing ever held it back."""
+        """The share of time that its speed would be above 0 if it were never blocked or starved."""
         return min(1.0, float(self._law @ (np.array(self.rates) > 0)))
 
     @property
     def isolated_rate(self) -> float:
-        """Its mean speed if nothing ever held it back."""
+        """Its mean speed if it were never blocked or starved."""
         return float(self._law @ self.rates)
 
     def __repr__(self) -> str:
@@ -159,33 +285,41 @@ class Stage(Sketched):
 
     @cached_property
     def _recurrent(self) -> Ints:
-        """The states that have any probability in the long run."""
+        """The states that have any probability in the steady state."""
         first, *others = closed_classes(sparse.csr_array(np.array(self.generator)))
         if others:
             raise ValueError(
-                f"generator must have one long-run law, but rows {first[0]} and {others[0][0]} "
-                "never lead to each other or to a common state"
+                f"generator must have one stationary distribution, but rows {first[0]} and "
+                f"{others[0][0]} never lead to each other or to a common state"
             )
         return first
 
     @cached_property
     def _law(self) -> Floats:
+        """The stationary distribution. Pickles hold it under this name."""
         return solve_banded(sparse.csr_array(np.maximum(self.generator, 0.0)))
 
     @cached_property
     def _like_machine(self) -> Machine:
+        """The machine with the same top speed, and the same long-run mean and variance of output.
+
+        A machine of top speed v, with failure and repair rates p and r, has the mean speed
+        m = v r / (p + r). Its output's variance grows by 2 m (v - m) / (p + r) per unit of time.
+        """
         if machine := as_machine(self):
             return machine
         states = self._recurrent
-        law, speeds = self._law[states], np.array(self.rates)[states]
+        stationary, speeds = self._law[states], np.array(self.rates)[states]
         losses = speeds.max() - speeds
-        mean, mean_loss = self.isolated_rate, float(law @ losses)
+        mean, mean_loss = self.isolated_rate, float(stationary @ losses)
         if mean_loss == 0:
             return Machine(mean)
         generator = np.array(self.generator)[np.ix_(states, states)]
-        # The loss to come from each state, beyond the mean. The law's term removes the singularity.
-        excess = np.linalg.solve(np.abs(generator).max() * law - generator, losses - mean_loss)
-        half_variance = law @ ((losses - mean_loss) * excess)
+        # Poisson's equation gives the loss to come from each state, beyond the mean. Adding a
+        # multiple of the stationary distribution to each row removes its singularity.
+        regular = np.abs(generator).max() * stationary - generator
+        excess = np.linalg.solve(regular, losses - mean_loss)
+        half_variance = stationary @ ((losses - mean_loss) * excess)
         switching = mean * mean_loss / half_variance / speeds.max()
         return Machine(speeds.max(), switching * mean_loss, switching * mean)
 

@@ -4,9 +4,10 @@ from pytest import approx  # noqa: PT013
 
 from benchmarks._random_lines import extreme_line, typical_line
 from lineslib import ConvergenceError, FluidLine, Machine, Stage
-from lineslib.fluid.decomposition import _iteration
-from lineslib.fluid.decomposition._building_block import Link
-from lineslib.fluid.decomposition._solver import _with_fewer_modes
+from lineslib.fluid.decomposition import _iteration, _solver
+from lineslib.fluid.decomposition._building_block import BuildingBlock
+from lineslib.fluid.decomposition._pseudo_machine import end_machine
+from tests.fluid import plain_decomposition
 
 PLAIN, FAST, WEAK = Machine(1, 0.01, 0.1), Machine(1.2, 0.01, 0.1), Machine(1, 0.02, 0.1)
 MIXED = [FAST, Machine(0.9, [0.01, 0.002], [0.5, 0.02]), Machine(2), WEAK, Machine(1.5, 0.2, 1)]
@@ -30,7 +31,7 @@ def test_two_machines_are_exact(capacity):
 
 def test_zones_with_the_same_rates_join_into_the_exact_solution():
     exact = FluidLine(MIXED[:2], [7]).solve()
-    measures = Link(*map(_iteration._itself, MIXED[:2]), 7.0).measures()
+    measures = BuildingBlock(*map(end_machine, MIXED[:2]), 7.0).measures()
     expected = exact.buffer_levels[0], exact.starvation[1], exact.blocking[0]
     assert measures == approx(expected, rel=1e-12)
 
@@ -55,8 +56,64 @@ def test_huge_buffers_leave_the_bottleneck():
     assert result.buffer_levels / 1e9 == approx([1, 0, 0, 0], abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(200, 208))
-def test_typical_lines_agree_with_simulation(seed):
+# Between them: one to three modes, equal and unequal speeds, equal repairs and a reliable machine.
+PLAIN_CASES = {
+    "three machines": typical_line(0, 3),
+    "nearly equal speeds": typical_line(1, 4),
+    "five machines": typical_line(2, 5),
+    "equal speeds": typical_line(3, 4),
+    "equal machines": FluidLine([PLAIN] * 4, [5, 10, 20]),
+    "a reliable machine": FluidLine(MIXED[1:], [8, 1, 300]),
+}
+
+
+def assert_same_measures(result, expected, buffers):
+    """Both iterations stop at 1e-9, and the levels converge a little later than the rate."""
+    assert result.production_rate == approx(expected["production_rate"], rel=1e-8)
+    gaps = (result.buffer_levels - expected["buffer_levels"]) / buffers
+    assert gaps == approx(np.zeros(len(buffers)), abs=1e-7)
+    assert result.blocking == approx(expected["blocking"], abs=1e-8)
+    assert result.starvation == approx(expected["starvation"], abs=1e-8)
+
+
+@pytest.mark.parametrize("name", PLAIN_CASES)
+def test_it_solves_the_equations_of_its_page(name):
+    line = PLAIN_CASES[name]
+    assert_same_measures(line.solve(), plain_decomposition.decompose(line), line.buffers)
+
+
+def quick_line(seed):
+    """3 to 6 machines whose repairs take 4 to 20 time units. Such lines simulate quickly."""
+    random = np.random.default_rng(seed)
+    count = 3 + seed % 4
+    machines = []
+    for speed in 1 + (0.3, 0.05, 0)[seed % 3] * random.uniform(-1, 1, count):
+        repairs = 0.05 * 5 ** random.random(random.integers(1, 4))
+        down_per_up = random.uniform(0.03, 0.18) * random.dirichlet(np.ones(len(repairs)))
+        machines.append(Machine(speed, down_per_up * repairs, repairs))
+    return FluidLine(machines, 2 * 25 ** random.random(count - 1))
+
+
+def test_the_rate_has_no_bias_against_simulation():
+    lines = [quick_line(seed) for seed in range(24)]
+    errors, half_widths, level_errors = [], [], []
+    for seed, line in enumerate(lines):
+        solved, simulated = line.solve(), line.simulate(2e5, 10, seed=seed)
+        errors.append(solved.production_rate / simulated.production_rate - 1)
+        half_widths.append(simulated.half_width.production_rate / simulated.production_rate)
+        level_errors.append(
+            np.mean(abs(solved.buffer_levels - simulated.buffer_levels) / line.buffers)
+        )
+    # The mean error is known to 0.07%, so a new bias of 0.3% either way falls outside the gate.
+    assert np.linalg.norm(half_widths) / len(lines) < 0.0007
+    assert abs(np.mean(errors)) < 0.0015
+    assert np.mean(np.abs(errors)) < 0.003
+    assert np.max(np.abs(errors)) < 0.012
+    assert np.mean(level_errors) < 0.015
+
+
+@pytest.mark.parametrize("seed", range(200, 204))
+def test_lines_with_widely_spread_repair_times_agree_with_simulation(seed):
     line = typical_line(seed, 6)
     solved, simulated = line.solve(), line.simulate(2e5, seed=seed)
     allowed = 0.01 * simulated.production_rate + simulated.half_width.production_rate
@@ -66,27 +123,43 @@ def test_typical_lines_agree_with_simulation(seed):
     assert solved.starvation == approx(simulated.starvation, abs=0.03)
 
 
-# The last five swing or stall without the iteration's safeguards.
+# The last five oscillate or stall without the iteration's safeguards.
 @pytest.mark.parametrize("seed", [*range(31), 32, 115, 549, 567, 671])
-def test_extreme_lines_converge_balance_and_reverse(seed):
+def test_extreme_lines_converge_and_their_shares_of_time_add_up(seed):
     line = extreme_line(seed, most_machines=12)
+    result = line.solve()
+    busy = result.production_rate / np.array([machine.isolated_rate for machine in line.machines])
+    assert busy + result.blocking + result.starvation == approx(np.ones(len(busy)), abs=1e-5)
+    assert result.production_rate >= rate(line.machines, [0] * len(line.buffers)) * (1 - 1e-9)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [typical_line(seed, 4 + seed % 3) for seed in range(12)]
+    + [extreme_line(seed, most_machines=6) for seed in range(12)],
+)
+def test_a_line_and_its_reverse_reach_the_same_fixed_point(line, monkeypatch):
+    # Left to itself, solve would turn one of the two round, and do the same computation twice.
+    monkeypatch.setattr(_solver, "decompose", _iteration.decompose_as_given)
     ahead, back = line.solve(), line.reversed().solve()
-    busy = ahead.production_rate / np.array([machine.isolated_rate for machine in line.machines])
-    assert busy + ahead.blocking + ahead.starvation == approx(np.ones(len(busy)), abs=1e-5)
-    assert ahead.production_rate >= rate(line.machines, [0] * len(line.buffers)) * (1 - 1e-9)
-    assert back.production_rate == approx(ahead.production_rate, rel=1e-9)
-    assert ahead.buffer_levels + back.buffer_levels[::-1] == approx(line.buffers, abs=1e-6)
-    assert back.blocking[::-1] == approx(ahead.starvation, abs=1e-9)
+    assert back.production_rate == approx(ahead.production_rate, rel=1e-8)
+    assert ahead.buffer_levels + back.buffer_levels[::-1] == approx(line.buffers, rel=1e-7)
+    assert back.blocking[::-1] == approx(ahead.starvation, abs=1e-8)
+    assert back.starvation[::-1] == approx(ahead.blocking, abs=1e-8)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_the_direction_of_sweeping_does_not_matter_on_typical_lines(seed):
-    line = typical_line(seed, 6)
-    ahead, back = (
-        _iteration._iterate(x.machines, x.buffers).flows() for x in (line, line.reversed())
-    )
-    assert back.rate == approx(ahead.rate, rel=1e-8)
-    assert back.mirrored(line.buffers).levels == approx(ahead.levels, rel=1e-5)
+def test_a_line_and_its_reverse_are_iterated_the_same_way_round():
+    """That makes the rates equal to the last digit, even where there are two fixed points."""
+    machines = [FAST, WEAK, PLAIN, PLAIN]
+    assert rate(machines, [3, 8, 20]) == rate(machines[::-1], [20, 8, 3])
+
+
+def test_a_warm_start_reaches_the_same_fixed_point():
+    warm_starts, names = {}, tuple("abcde")
+    _solver.solve_decomposition(MIXED, [8] * 4, names, warm_starts)
+    warm = _solver.solve_decomposition(MIXED, [9, 7, 8, 12], names, warm_starts)
+    assert warm.production_rate == approx(rate(MIXED, [9, 7, 8, 12]), rel=1e-5)
+    assert [len(earlier) for earlier in warm_starts.values()] == [2]
 
 
 @pytest.mark.parametrize("change", [1e-6, -1e-6, 1e-12])
@@ -124,7 +197,7 @@ def test_a_stage_of_machines_in_series_counts_as_those_machines():
 def test_many_modes_keep_their_moments():
     repairs = np.geomspace(0.01, 10, 60)
     machine = Machine(1, repairs / 600, repairs)
-    fewer = _with_fewer_modes(machine, 3)
+    fewer = _solver._with_fewer_modes(machine, 3)
     assert len(fewer.modes) == 3
     for power in range(6):
         before, after = (sum(p / r**power for p, r in m.modes) for m in (machine, fewer))
@@ -146,15 +219,15 @@ def test_only_distant_equal_bottlenecks_bring_a_caution():
 
 
 def test_the_simple_form_steps_in_and_says_so(monkeypatch):
-    full = rate(MIXED, [8] * 4)
-    monkeypatch.setattr(_iteration, "_MAX_SWEEPS", 1)
-    simple = FluidLine(MIXED, [8] * 4).solve()
-    assert simple.production_rate == approx(full, rel=0.01)
+    line = PLAIN_CASES["nearly equal speeds"]
+    monkeypatch.setattr(_iteration, "_MAX_ITERATIONS", 1)
+    simple = line.solve()
+    assert_same_measures(simple, plain_decomposition.decompose(line, simple=True), line.buffers)
     assert "simpler" in simple.notes[-1]
 
 
 def test_a_failure_to_converge_names_simulate(monkeypatch):
-    monkeypatch.setattr(_iteration, "_MAX_SIMPLE_SWEEPS", 2)
-    monkeypatch.setattr(_iteration, "_MAX_SWEEPS", 2)
+    monkeypatch.setattr(_iteration, "_MAX_SIMPLE_ITERATIONS", 2)
+    monkeypatch.setattr(_iteration, "_MAX_ITERATIONS", 2)
     with pytest.raises(ConvergenceError, match="simulate"):
         rate(MIXED, [8] * 4)

@@ -44,12 +44,14 @@ def random_stage(random):
 def assert_matches_reference(line):
     levels = line.buffers[0] * np.array([0, 0.3, 1]) if line.buffers[0] else []
     result, truth = line.solve("exact"), reference(line, levels)
-    law = result.distribution
+    distribution = result.distribution
     assert result.production_rate == approx(truth.rate, rel=1e-9)
     assert result.buffer_levels[0] == approx(truth.level, rel=1e-9)
-    assert law.empty.to_numpy() == approx(truth.empty, abs=1e-9)
-    assert law.full.to_numpy() == approx(truth.full, abs=1e-9)
-    for ours, theirs in zip(law.density_by_state(levels).to_numpy(), truth.densities, strict=True):
+    assert distribution.empty.to_numpy() == approx(truth.empty, abs=1e-9)
+    assert distribution.full.to_numpy() == approx(truth.full, abs=1e-9)
+    for ours, theirs in zip(
+        distribution.density_by_state(levels).to_numpy(), truth.densities, strict=True
+    ):
         assert ours == approx(theirs, rel=1e-7, abs=1e-13)
 
 
@@ -143,25 +145,28 @@ def test_speeds_that_differ_by_rounding_are_equal():
 
 def test_transient_states_get_no_probability():
     run_in = Stage([[-1, 1, 0], [0, -0.01, 0.01], [0, 0.09, -0.09]], [7, 1, 0])
-    law = FluidLine([run_in, PLAIN], [4]).solve().distribution
+    distribution = FluidLine([run_in, PLAIN], [4]).solve().distribution
     plain = FluidLine([PLAIN, PLAIN], [4]).solve().distribution
-    assert law.interior.to_numpy() == approx([0, 0, *plain.interior])
-    assert law.density(1) == approx(plain.density(1))
+    assert distribution.interior.to_numpy() == approx([0, 0, *plain.interior])
+    assert distribution.density(1) == approx(plain.density(1))
 
 
 def test_the_density_integrates_to_the_measures():
     result = FluidLine(PAIRS["faster first"], [17]).solve()
-    law = result.distribution
-    assert quad(law.density, 0, 17)[0] == approx(law.interior.sum())
-    assert law.empty.sum() + law.interior.sum() + law.full.sum() == approx(1)
-    level = quad(lambda x: x * law.density(x), 0, 17)[0] + 17 * law.full.sum()
+    distribution = result.distribution
+    assert quad(distribution.density, 0, 17)[0] == approx(distribution.interior.sum())
+    assert (
+        distribution.empty.sum() + distribution.interior.sum() + distribution.full.sum()
+        == approx(1)
+    )
+    level = quad(lambda x: x * distribution.density(x), 0, 17)[0] + 17 * distribution.full.sum()
     assert level == approx(result.buffer_levels[0])
-    assert law.density([[-1, 18, np.inf]]).tolist() == [[0, 0, 0]]
-    assert law.full["good", "down"] > 0 == law.full["correcting", "down"]
+    assert distribution.density([[-1, 18, np.inf]]).tolist() == [[0, 0, 0]]
+    assert distribution.full["good", "down"] > 0 == distribution.full["correcting", "down"]
     with pytest.raises(ValueError, match="level"):
-        law.density(np.nan)
+        distribution.density(np.nan)
     with pytest.raises(TypeError, match="level"):
-        law.density("3")
+        distribution.density("3")
 
 
 def test_a_result_pickles_with_its_distribution():

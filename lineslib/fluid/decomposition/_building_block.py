@@ -1,8 +1,9 @@
-"""One buffer of a decomposed line, between two stand-ins.
+"""A building block: the two-machine line of one buffer, between two pseudo-machines.
 
-This is the exact two-stage solver, run on zones. From the time that the buffer is empty until its
-level has crossed the bottom edge zone, the supply of the next machine is *near*, and the
-downstream stand-in uses its `pressed` rates. The top edge is the mirror image.
+It is solved exactly, by the doubling method, on a buffer of three zones: an edge at each end and
+a core between them. Flux that has just left the empty end crosses the bottom edge with the
+downstream pseudo-machine's `near` rates, and likewise at the top. All other flux has the `far`
+rates. Numbers in brackets are the equations of docs/decomposition.md.
 """
 
 import math
@@ -11,89 +12,108 @@ import numpy as np
 
 from lineslib._util import Floats
 from lineslib.fluid._exact import use_of_speed
-from lineslib.fluid.decomposition._pseudo_machine import StandIn, tally_of
-from lineslib.fluid.two_stage import join_zones, solve_ends, zones_of
+from lineslib.fluid.decomposition._pseudo_machine import PseudoMachine
+from lineslib.fluid.decomposition._statistics import SupplyStatistics, measure_supply
+from lineslib.fluid.two_stage import add_edges, solve_ends, zones_of
 
+# The two limits on an edge's thickness in (4): a share of the capacity, and a number of stops.
+# They were chosen against simulations of random lines, other than those of the benchmark.
 _EDGE_SHARE = 1 / 4
 _EDGE_STOPS = 2.0
 
 
-class Link:
-    """The two-stage line, solved. Its probabilities are relative to that of being at an end."""
+class BuildingBlock:
+    """The two-machine line, solved. Its probabilities are relative to that of being at an end."""
 
-    def __init__(self, upstream: StandIn, downstream: StandIn, capacity: float) -> None:
-        up, down = self.up, self.down = upstream.stage, downstream.stage
-        self.capacity = capacity
+    def __init__(self, upstream: PseudoMachine, downstream: PseudoMachine, capacity: float) -> None:
+        self.upstream, self.downstream, self.capacity = upstream, downstream, capacity
         edge = _edge_thickness(upstream, downstream, capacity)
-        (self.near_empty,) = zones_of(up.generator, up.speeds, down.pressed, down.speeds, edge)
-        (self.near_full,) = zones_of(up.pressed, up.speeds, down.generator, down.speeds, edge)
-        self.edge, self.core = zones_of(
-            up.generator, up.speeds, down.generator, down.speeds, edge, capacity - 2 * edge
+        self.edge, self.core = zones_of(upstream.far, downstream.far, edge, capacity - 2 * edge)
+        (self.near_empty,) = zones_of(upstream.far, downstream.near, edge)
+        self.near_full = self.edge
+        if upstream.near is not upstream.far:  # They are the same at an end of the line.
+            (self.near_full,) = zones_of(upstream.near, downstream.far, edge)
+
+        rising, core = self.core.doubling.rising, self.core.doubling.scattering
+        bottom, top = self.near_empty.doubling.scattering, self.near_full.doubling.scattering
+        inward = np.concatenate((bottom[:rising], top[rising:]))  # (5)
+        scattering, to_core = add_edges(inward, core, self.edge.doubling.scattering, rising)  # (6)
+        self.ends, entering = solve_ends(
+            upstream.far,
+            downstream.far,
+            upstream.rates_at_end(downstream),
+            downstream.rates_at_end(upstream),
+            self.core,
+            scattering,
         )
-        zones = self.near_empty, self.near_full, self.edge, self.core
-        near_empty, near_full, far_edge, core = (zone.slices.whole for zone in zones)
-        rising = self.core.slices.rising
-        whole, to_core = join_zones(near_empty, near_full, far_edge, core, rising)
-        self.ends, entering = solve_ends(up, down, True, self.core, whole)
 
-        # The flux that enters each zone.
-        rises = np.arange(len(entering)) < rising
-        self.from_empty, self.from_full = entering * rises, entering * ~rises
-        self.into_core = entering @ to_core
-        self.from_core = self.into_core @ core
-        self.into_bottom = self.from_core * ~rises
+        # The flux that enters each zone, (7).
+        self.from_empty, self.from_full = _rising_and_falling(entering, rising)
+        self.into_core = entering.dot(to_core)
+        self.from_core = self.into_core.dot(core)
+        self.into_top, self.into_bottom = _rising_and_falling(self.from_core, rising)
 
-    def tally(self) -> tuple[Floats, float]:
-        """What the machine after the buffer meets, for each unit of flow; and the flow."""
-        return tally_of(
-            self.up.speeds,
-            self.up.generator,
-            self.down.speeds,
-            self.down.generator,
+    def supply(self) -> tuple[SupplyStatistics, float]:
+        """The statistics of the machine after the buffer, and the production rate."""
+        return measure_supply(
+            *self.upstream.far,
+            self.upstream.restart_rates,
+            self.downstream.far.speeds,
+            self.downstream.restart_rates,
             self.ends,
-            *self._inside(),
-            self.from_empty @ self.near_empty.slices.whole,
-            self.into_bottom @ self.edge.slices.whole,
+            *self._interior(),
+            self.from_empty.dot(self.near_empty.doubling.scattering),
+            self.into_bottom.dot(self.edge.doubling.scattering),
             self.core.order,
-            self.core.slices.rising,
+            self.core.doubling.rising,
         )
 
     def measures(self) -> tuple[float, float, float]:
-        """The mean level, and the shares of speed lost at the empty end and at the full one."""
-        (empty, full), inside = self.ends, np.add(*self._inside())
-        total = 1 + inside.sum()
-        bottom = self.edge.thickness
-        top = self.capacity - bottom
+        """The mean level, the starvation after the buffer, and the blocking before it: (26)."""
+        (empty, full), interior = self.ends, np.add(*self._interior())
+        total = 1 + interior.sum()
+        top = self.capacity - self.edge.thickness
         level = self.capacity * full.sum() + sum(
-            foot * zone.mass(entering).sum() + zone.moment(entering)
-            for zone, foot, entering in (
+            bottom * zone.mass(entering).sum() + zone.moment(entering)
+            for zone, bottom, entering in (
                 (self.near_empty, 0.0, self.from_empty),
                 (self.edge, 0.0, self.into_bottom),
-                (self.core, bottom, self.into_core),
-                (self.edge, top, self.from_core - self.into_bottom),
+                (self.core, self.edge.thickness, self.into_core),
+                (self.edge, top, self.into_top),
                 (self.near_full, top, self.from_full),
             )
         )
-        at_empty = use_of_speed(self.down.speeds, self.up.speeds, empty.T, inside.T)[0]
-        at_full = use_of_speed(self.up.speeds, self.down.speeds, full, inside)[0]
-        return level / total, at_empty / total, at_full / total
+        up_speeds, down_speeds = self.upstream.far.speeds, self.downstream.far.speeds
+        starvation = use_of_speed(down_speeds, up_speeds, empty.T, interior.T)[0]
+        blocking = use_of_speed(up_speeds, down_speeds, full, interior)[0]
+        return level / total, starvation / total, blocking / total
 
-    def _inside(self) -> tuple[Floats, Floats]:
-        """The probabilities between the ends: with the next machine's supply near, and far."""
+    def _interior(self) -> tuple[Floats, Floats]:
+        """The probabilities between the ends, with the next machine's supply near and far."""
         near = self.near_empty.mass(self.from_empty)
-        far = self.near_full.mass(self.from_full)
-        far += self.edge.mass(self.from_core) + self.core.mass(self.into_core)
+        # The core and both far edges have the same rates, so their fluxes can be added first.
+        flux = self.edge.thickness * self.edge.doubling.mean_flux(self.from_core)
+        flux += self.core.thickness * self.core.doubling.mean_flux(self.into_core)
+        far = self.core.density(flux) + self.near_full.mass(self.from_full)
         return near.reshape(self.ends.shape[1:]), far.reshape(self.ends.shape[1:])
 
 
-def _edge_thickness(upstream: StandIn, downstream: StandIn, capacity: float) -> float:
-    """A quarter of the buffer or the flow during a few stops, whichever is less, without a kink.
+def _rising_and_falling(flux: Floats, rising: int) -> tuple[Floats, Floats]:
+    """The flux as the sum of its rising part and its falling part."""
+    falling = flux.copy()
+    falling[:rising] = 0.0
+    return flux - falling, falling
+
+
+def _edge_thickness(upstream: PseudoMachine, downstream: PseudoMachine, capacity: float) -> float:
+    """A share of the buffer or the flow during a few stops, whichever is less, without a kink: (4).
 
     Rates measured just after an end was reached say nothing about levels many stops away. Used
-    there, they make the iteration swing. The line's slowest speed is 1.
+    there, they make the iteration oscillate. The line's slowest speed is 1.
     """
     stop_length = (
-        upstream.stopped * upstream.stop_length + downstream.stopped * downstream.stop_length
-    ) / (upstream.stopped + downstream.stopped)
+        upstream.time_stopped * upstream.stop_length
+        + downstream.time_stopped * downstream.stop_length
+    ) / (upstream.time_stopped + downstream.time_stopped)
     share = _EDGE_SHARE * capacity
     return share / math.hypot(1, share / (_EDGE_STOPS * stop_length))

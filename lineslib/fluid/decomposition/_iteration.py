@@ -1,194 +1,164 @@
-"""The decomposition's iteration: sweep along the buffers until they all carry the same flow."""
+"""The decomposition's fixed-point iteration, which ends when all buffers carry the same flow.
+
+Numbers in brackets are the equations of docs/decomposition.md.
+"""
 
 import math
-from collections import deque
 from collections.abc import Sequence
-from itertools import cycle
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from lineslib._util import Floats
 from lineslib.errors import ConvergenceError
-from lineslib.fluid._exact import arrays_of
-from lineslib.fluid.decomposition._building_block import Link
-from lineslib.fluid.decomposition._pseudo_machine import StandIn, pooled, stand_in, unhindered
+from lineslib.fluid.decomposition._anderson import Anderson
+from lineslib.fluid.decomposition._building_block import BuildingBlock
+from lineslib.fluid.decomposition._pseudo_machine import end_machine, pseudo_machine
+from lineslib.fluid.decomposition._statistics import SupplyStatistics, vector_length
 from lineslib.machine import Machine
 
-# The buffers' flows must agree to the first tolerance; or, once that proves slow, to the second.
-_TOLERANCE, _PATIENCE, _SECOND_TOLERANCE = 1e-9, 40, 1e-6
-_SEARCH_TOLERANCE = 1e-6  # well below the least gain that a search for buffers follows
-_MAX_SWEEPS, _MAX_SIMPLE_SWEEPS = 100, 600
-_MEMORY = 8
-_STALLED = 20  # sweeps without progress, after which the next damping is tried
-_DAMPINGS = (1.0, 0.5, 0.2)
+# Far tighter than the method's error, so that finite differences of the rate are smooth.
+_TOLERANCE = 1e-9
+# Enough for a search for buffers, whose least gain is well above it; and for a line that is still
+# creeping after _PATIENCE iterations, which is five times the usual number.
+_LOOSE_TOLERANCE, _PATIENCE = 1e-6, 40
+# The full form gives up once each damping has had its turn. The simple form is the last resort.
+_MAX_ITERATIONS, _MAX_SIMPLE_ITERATIONS = 100, 600
 
 
-class Flows(NamedTuple):
-    """The production rate, each buffer's level, and each machine's losses."""
+class Measures(NamedTuple):
+    """The production rate, each buffer's mean level, and each machine's losses."""
 
     rate: float
     levels: Floats
     blocking: Floats
     starvation: Floats
-    simple: bool = False  # whether only the simple stand-ins converged
+    simple: bool = False  # whether only the simple form converged
 
-    def mirrored(self, buffers: Sequence[float]) -> "Flows":
-        """The flows of the reversed line, whose capacities are `buffers`."""
+    def mirrored(self, buffers: Sequence[float]) -> "Measures":
+        """The measures of the reversed line, whose capacities are `buffers`."""
         levels = np.maximum(np.array(buffers) - self.levels[::-1], 0.0)
-        return Flows(self.rate, levels, self.starvation[::-1], self.blocking[::-1], self.simple)
+        return Measures(self.rate, levels, self.starvation[::-1], self.blocking[::-1], self.simple)
 
 
-# For each row of machines, the buffers solved so far and the state in which each settled.
-Solved = dict[tuple[Machine, ...], list[tuple[Sequence[float], Floats]]]
+# For each row of machines, the capacities solved so far, each with its fixed point.
+WarmStarts = dict[tuple[Machine, ...], list[tuple[Sequence[float], Floats]]]
 
 
-def sweep_to_agreement(
-    machines: Sequence[Machine], buffers: Sequence[float], solved: Solved | None = None
-) -> Flows:
+def decompose(
+    machines: Sequence[Machine], buffers: Sequence[float], warm_starts: WarmStarts | None = None
+) -> Measures:
     """Decompose a line of three or more machines, with no zero buffer.
 
-    A search passes `solved`. Sweeps then start from the most similar line in it, and stop sooner.
+    A search passes `warm_starts`. The iteration then starts from the most similar line in it, and
+    stops sooner.
     """
-    # A few lines have two fixed points, so a line and its reverse must be swept the same way.
-    ahead = [(m.rate, m.modes) for m in machines], list(buffers)
-    if (ahead[0][::-1], ahead[1][::-1]) < ahead:
-        return _resume(machines[::-1], buffers[::-1], solved).mirrored(buffers)
-    return _resume(machines, buffers, solved)
+    # A few lines have two fixed points, so a line and its reverse are iterated the same way round.
+    forward = [(m.rate, m.modes) for m in machines], list(buffers)
+    if (forward[0][::-1], forward[1][::-1]) < forward:
+        return decompose_as_given(machines[::-1], buffers[::-1], warm_starts).mirrored(buffers)
+    return decompose_as_given(machines, buffers, warm_starts)
 
 
-def _resume(machines: Sequence[Machine], buffers: Sequence[float], solved: Solved | None) -> Flows:
-    if solved is None:
-        return _iterate(machines, buffers).flows()
-    earlier = solved.setdefault(tuple(machines), [])
-    line = _Decomposed(machines, buffers, simple=False)
+def decompose_as_given(
+    machines: Sequence[Machine], buffers: Sequence[float], warm_starts: WarmStarts | None = None
+) -> Measures:
+    """Decompose the line without choosing which way round to iterate."""
+    if warm_starts is None:
+        return _from_cold_start(machines, buffers).measures()
+    earlier = warm_starts.setdefault(tuple(machines), [])
+    line = _DecomposedLine(machines, buffers, simple=False)
     _, start = min(
-        earlier, key=lambda old: math.dist(old[0], buffers), default=(buffers, line.start())
+        earlier, key=lambda old: math.dist(old[0], buffers), default=(buffers, line.cold_start())
     )
-    if not line.settle(start, _MAX_SWEEPS, _SEARCH_TOLERANCE):
-        line = _iterate(machines, buffers)
-    earlier.append((buffers, line.state))
-    return line.flows()
+    if not line.converge(start, _MAX_ITERATIONS, _LOOSE_TOLERANCE):
+        line = _from_cold_start(machines, buffers)
+    earlier.append((buffers, line.iterate))
+    return line.measures()
 
 
-def _iterate(machines: Sequence[Machine], buffers: Sequence[float]) -> "_Decomposed":
-    line = _Decomposed(machines, buffers, simple=False)
-    if line.settle(line.start(), _MAX_SWEEPS):
+def _from_cold_start(machines: Sequence[Machine], buffers: Sequence[float]) -> "_DecomposedLine":
+    line = _DecomposedLine(machines, buffers, simple=False)
+    if line.converge(line.cold_start(), _MAX_ITERATIONS):
         return line
-    # Rates measured in a rare situation can swing wildly. Simple stand-ins have no such rates:
-    # their solution is a better start, and failing that, the answer.
-    simple = _Decomposed(machines, buffers, simple=True)
-    if not simple.settle(simple.start(), _MAX_SIMPLE_SWEEPS):
+    # Rates measured in a rare situation can oscillate wildly. The simple form has no such rates:
+    # its solution is a better start, and failing that, the answer.
+    simple = _DecomposedLine(machines, buffers, simple=True)
+    if not simple.converge(simple.cold_start(), _MAX_SIMPLE_ITERATIONS):
         raise ConvergenceError(
-            f"the decomposition did not converge: after {_MAX_SIMPLE_SWEEPS} sweeps the buffers' "
-            f"flows still differ by {simple.span:.1e} of their size; use simulate"
+            f"the decomposition did not converge: after {_MAX_SIMPLE_ITERATIONS} iterations the "
+            f"buffers' flows still differ by {simple.mismatch:.1e} of their size; use simulate"
         )
-    return line if line.settle(simple.state, _MAX_SWEEPS) else simple
+    return line if line.converge(simple.iterate, _MAX_ITERATIONS) else simple
 
 
-class _Decomposed:
-    """A two-stage line for each buffer. The first and the last machine stand for themselves."""
+class _DecomposedLine:
+    """A building block for each buffer. The iterate holds the inner machines' demand statistics."""
 
     def __init__(self, machines: Sequence[Machine], buffers: Sequence[float], simple: bool) -> None:
         self.buffers, self.simple = buffers, simple
-        self.first, self.last = _itself(machines[0]), _itself(machines[-1])
+        self.first, self.last = end_machine(machines[0]), end_machine(machines[-1])
         self.inner = [(m.rate, np.reshape(m.modes, (-1, 2))) for m in machines[1:-1]]
-        self.links: list[Link] = []  # mirrored, from the last buffer to the second
+        lengths = (vector_length(len(modes)) for _, modes in self.inner)
+        self.parts = [slice(*part) for part in pairwise(accumulate(lengths, initial=0))]
+        self.reversed_blocks: list[BuildingBlock] = []  # from the last buffer to the second
 
-    def start(self) -> Floats:
-        """The state in which no machine is blocked."""
-        return _state_of([unhindered(modes) for _, modes in self.inner])
+    def cold_start(self) -> Floats:
+        """The iterate in which no machine is ever blocked."""
+        return _iterate_of([SupplyStatistics.never_starved(len(modes)) for _, modes in self.inner])
 
-    def settle(self, state: Floats, sweeps: int, tolerance: float = _TOLERANCE) -> bool:
-        """Sweep from `state`, and say whether the buffers' flows came to agree."""
-        accelerator = _Anderson()
-        for sweep in range(sweeps):
-            self.state, rates = self.sweep(state)
-            self.rate, self.span = rates.min(), np.ptp(rates) / rates.min()
-            if not np.isfinite(self.span + self.state.sum()):
+    def converge(self, iterate: Floats, iterations: int, tolerance: float = _TOLERANCE) -> bool:
+        """Iterate from `iterate`, and say whether the buffers' flows came to agree, (24)."""
+        accelerator = Anderson()
+        for count in range(iterations):
+            self.iterate, rates = self._forward_and_backward(iterate)
+            self.rate, self.mismatch = rates.min(), np.ptp(rates) / rates.min()
+            if not np.isfinite(self.mismatch + self.iterate.sum()):
                 return False
-            if self.span < (tolerance if sweep < _PATIENCE else _SECOND_TOLERANCE):
+            if self.mismatch < (tolerance if count < _PATIENCE else _LOOSE_TOLERANCE):
                 return True
-            state = accelerator.next(state, self.state) if sweep else self.state
+            # The start is too far from the fixed point to extrapolate from.
+            iterate = accelerator.next(iterate, self.iterate) if count else self.iterate
         return False
 
-    def sweep(self, state: Floats) -> tuple[Floats, Floats]:
-        """Go down the line and back. Return the new state, and the rate of each solution."""
-        tallies, row = np.sinh(state) ** 2, 0
-        upstream, rates = [self.first], []
-        for (speed, modes), capacity in zip(self.inner, self.buffers, strict=False):
-            rows = len(unhindered(modes))
-            downstream = stand_in(speed, modes, tallies[row : row + rows])
-            tally, rate = self._tally(Link(upstream[-1], downstream, capacity))
-            upstream.append(stand_in(speed, modes, tally))
-            rates.append(rate)
-            row += rows
-
-        self.second, self.links, new = self.last, [], []
-        for (speed, modes), capacity in zip(self.inner[::-1], self.buffers[::-1], strict=False):
-            self.links.append(Link(self.second, upstream.pop(), capacity))
-            tally, rate = self._tally(self.links[-1])
-            self.second = stand_in(speed, modes, tally)
-            rates.append(rate)
-            new.append(tally)
-        return _state_of(new[::-1]), np.array(rates)
-
-    def flows(self) -> Flows:
-        """Read the measures from the last sweep."""
-        links = [*self.links, Link(self.second, self.first, self.buffers[0])]
-        levels, starvation, blocking = np.transpose([link.measures() for link in links])
-        backwards = Flows(
+    def measures(self) -> Measures:
+        """Read the measures from the last backward recursion, continued to the first buffer."""
+        blocks = [*self.reversed_blocks, BuildingBlock(self.second, self.first, self.buffers[0])]
+        levels, starvation, blocking = np.transpose([block.measures() for block in blocks])
+        of_reversed_line = Measures(
             self.rate, levels, np.append(blocking, 0.0), np.append(0.0, starvation), self.simple
         )
-        return backwards.mirrored(self.buffers)
+        return of_reversed_line.mirrored(self.buffers)
 
-    def _tally(self, link: Link) -> tuple[Floats, float]:
-        tally, rate = link.tally()
-        return pooled(tally) if self.simple else tally, rate
+    def _forward_and_backward(self, iterate: Floats) -> tuple[Floats, Floats]:
+        """One iteration. Return the new iterate, and the rate of each building block solved."""
+        vector = np.sinh(iterate) ** 2
+        upstream, rates = [self.first], []
+        for (speed, modes), part, capacity in zip(
+            self.inner, self.parts, self.buffers[:-1], strict=True
+        ):
+            downstream = pseudo_machine(speed, modes, SupplyStatistics.from_vector(vector[part]))
+            supply, rate = self._measure(BuildingBlock(upstream[-1], downstream, capacity))
+            upstream.append(pseudo_machine(speed, modes, supply))
+            rates.append(rate)
+
+        # A machine's demand is its supply in the reversed line.
+        downstream, self.reversed_blocks, demands = self.last, [], []
+        for (speed, modes), capacity in zip(self.inner[::-1], self.buffers[:0:-1], strict=True):
+            self.reversed_blocks.append(BuildingBlock(downstream, upstream.pop(), capacity))
+            demand, rate = self._measure(self.reversed_blocks[-1])
+            downstream = pseudo_machine(speed, modes, demand)
+            rates.append(rate)
+            demands.append(demand)
+        self.second = downstream
+        return _iterate_of(demands[::-1]), np.array(rates)
+
+    def _measure(self, block: BuildingBlock) -> tuple[SupplyStatistics, float]:
+        statistics, rate = block.supply()
+        return statistics.pooled() if self.simple else statistics, rate
 
 
-def _state_of(tallies: list[Floats]) -> Floats:
-    """The tallies of blocking, on a scale where small and large ones both extrapolate well."""
-    return np.arcsinh(np.sqrt(np.concatenate(tallies)))
-
-
-def _itself(machine: Machine) -> StandIn:
-    modes = np.reshape(machine.modes, (-1, 2))
-    return stand_in(machine.rate, modes, unhindered(modes))._replace(stage=arrays_of(machine))
-
-
-class _Anderson:
-    """Anderson acceleration: the mixture of recent sweeps whose residual is least."""
-
-    def __init__(self) -> None:
-        self.history: deque[tuple[Floats, Floats]] = deque(maxlen=_MEMORY)  # (state, residual)
-        self.dampings = cycle(_DAMPINGS)
-        self.damping = next(self.dampings)
-        self.best = self.previous = np.inf
-        self.since_best = 0
-
-    def next(self, state: Floats, result: Floats) -> Floats:
-        """The state to try after `state` gave `result`."""
-        residual = (result - state).ravel()
-        self._watch(float(np.linalg.norm(residual)))
-        self.history.append((state.ravel(), residual))
-        step = self.damping * residual
-        if len(self.history) > 1:
-            moves, changes = np.diff(self.history, axis=0).transpose(1, 0, 2)
-            weights = np.linalg.lstsq(changes.T, residual, rcond=1e-10)[0]
-            correction = -weights @ (moves + self.damping * changes)
-            # A step against the plain iteration's direction heads for a point that repels it.
-            if (step + correction) @ residual > 0:
-                step += correction / max(1.0, np.abs(correction).max())
-        return np.abs(state + step.reshape(state.shape))
-
-    def _watch(self, size: float) -> None:
-        """Forget the past when the residual jumps, and change the damping when it stalls."""
-        self.since_best += 1
-        if size < self.best / 2:
-            self.best, self.since_best = size, 0
-        if self.since_best == _STALLED:
-            self.damping, self.best = next(self.dampings), np.inf
-        if size > 2 * self.previous:
-            self.history.clear()
-        self.previous = size
+def _iterate_of(demands: list[SupplyStatistics]) -> Floats:
+    """The statistics on the scale (23), where small and large ones both extrapolate well."""
+    return np.arcsinh(np.sqrt(np.concatenate([demand.to_vector() for demand in demands])))

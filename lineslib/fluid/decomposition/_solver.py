@@ -1,9 +1,12 @@
-"""A long line as one two-stage line for each buffer.
+"""A long line as one two-machine line, or building block, for each buffer.
 
 The method is this project's own, in the spirit of the decompositions of Gershwin, of Dallery,
-David and Xie, and of Tolio and Matta. This file prepares the line and reports the result;
-`_stand_in` models a machine with all that feeds it, `_link` solves one buffer between two such
-models, and `_sweeps` iterates.
+David and Xie, and of Tolio and Matta. It is written out in docs/decomposition.md, to whose
+equations the numbers in brackets refer.
+
+This file prepares the line and reports the result. `_building_block` solves one buffer between two
+pseudo-machines, `_statistics` measures the solution, `_pseudo_machine` builds the next
+pseudo-machine from those statistics, and `_iteration` repeats this until nothing changes.
 """
 
 from collections.abc import Sequence
@@ -14,16 +17,21 @@ from scipy.linalg import eigh_tridiagonal
 
 from lineslib._util import Floats
 from lineslib.fluid._exact import LEVEL_NEVER_MOVES, solve_exact
-from lineslib.fluid.decomposition._iteration import Flows, Solved, sweep_to_agreement
+from lineslib.fluid.decomposition._iteration import Measures, WarmStarts, decompose
 from lineslib.fluid.rules import series_modes
 from lineslib.machine import Machine
 from lineslib.notes import Note
 from lineslib.performance import Performance
 
 _MOST_MODES = 3  # More would cost time and change the rate by far less than the method's error.
-_MOST_MODES_OF_TWO = 40  # within the exact solver's limit
-_NO_BUFFER = 1e-9  # of the flow during the shortest mean repair
+_MOST_MODES_OF_TWO = 40  # 41 × 41 joint states are within the exact solver's limit.
+# A buffer below this share of the flow during the shortest mean repair changes the true rate by
+# less than the iteration's tolerance, and counts as zero.
+_NO_BUFFER = 1e-9
+# The levels between two bottlenecks depend on the difference of their rates. The method's error in
+# a rate can reach about 2%, so a difference of less than this is not resolved.
 _NEARLY_EQUAL = 0.03
+_LANCZOS_BREAKDOWN = 1e-10  # A shorter vector is rounding error: no distinct repair time is left.
 _SIMPLE = Note(
     "The full decomposition did not converge on this line, so this is a simpler and less accurate "
     "form of it. Check the result with simulate.",
@@ -35,21 +43,21 @@ def solve_decomposition(
     machines: Sequence[Machine],
     buffers: Sequence[float],
     names: tuple[str, ...],
-    solved: Solved | None = None,
+    warm_starts: WarmStarts | None = None,
 ) -> Performance:
     """Approximate the performance of a line whose failures depend on operation."""
-    gaps = _real_buffers(machines, buffers)
-    groups = [machines[a:b] for a, b in pairwise([0, *(gap + 1 for gap in gaps), len(machines)])]
+    kept = _real_buffers(machines, buffers)
+    groups = [machines[a:b] for a, b in pairwise([0, *(i + 1 for i in kept), len(machines)])]
     joined = [_in_series(group) for group in groups]
-    flows = _flows(joined, [buffers[gap] for gap in gaps], solved)
-    rate = min(flows.rate, *(machine.isolated_rate for machine in joined))
+    measures = _measures(joined, [buffers[i] for i in kept], warm_starts)
+    rate = min(measures.rate, *(machine.isolated_rate for machine in joined))
     levels = np.zeros(len(buffers))
-    levels[gaps] = flows.levels
+    levels[kept] = measures.levels
     blocking, starvation = np.hstack(
         [
             _losses_within(group, rate) + np.array([[blocked], [starved]])
             for group, blocked, starved in zip(
-                groups, flows.blocking, flows.starvation, strict=True
+                groups, measures.blocking, measures.starvation, strict=True
             )
         ]
     )
@@ -61,7 +69,7 @@ def solve_decomposition(
         efficiency=np.array([rate / machine.rate for machine in machines]),
         method="decomposition",
         names=names,
-        notes=_cautions(joined, gaps, names) + ((_SIMPLE,) if flows.simple else ()),
+        notes=_cautions(joined, kept, names) + ((_SIMPLE,) if measures.simple else ()),
     )
 
 
@@ -71,39 +79,43 @@ def _real_buffers(machines: Sequence[Machine], buffers: Sequence[float]) -> list
     least = 0.0
     if repairs and len(machines) > 2:
         least = _NO_BUFFER * min(machine.rate for machine in machines) / max(repairs)
-    return [gap for gap, capacity in enumerate(buffers) if capacity > least]
+    return [i for i, capacity in enumerate(buffers) if capacity > least]
 
 
 def _in_series(group: Sequence[Machine]) -> Machine:
-    """Machines with no buffer between them are exactly one machine with all their modes."""
+    """Machines with no buffer between them are exactly one machine with all their modes: (1)."""
     if len(group) == 1:
         return group[0]
     speed, modes = series_modes([(machine.rate, machine.modes) for machine in group])
     return Machine(speed, [failure for failure, _ in modes], [repair for _, repair in modes])
 
 
-def _flows(machines: list[Machine], buffers: list[float], solved: Solved | None) -> Flows:
+def _measures(
+    machines: list[Machine], buffers: list[float], warm_starts: WarmStarts | None
+) -> Measures:
     if len(machines) <= 2:
-        pair = [_with_fewer_modes(machine, _MOST_MODES_OF_TWO) for machine in machines]
-        exact = solve_exact(pair, buffers, "operation", ())
-        return Flows(exact.production_rate, exact.buffer_levels, exact.blocking, exact.starvation)
+        both = [_with_fewer_modes(machine, _MOST_MODES_OF_TWO) for machine in machines]
+        exact = solve_exact(both, buffers, "operation", ())
+        return Measures(
+            exact.production_rate, exact.buffer_levels, exact.blocking, exact.starvation
+        )
     if not any(machine.modes for machine in machines):
-        return _reliable_flows(np.array([machine.rate for machine in machines]), buffers)
+        return _of_reliable_machines(np.array([machine.rate for machine in machines]), buffers)
 
-    # The iteration's small constants assume speeds and repair times of about 1.
+    # The iteration's small constants assume speeds and repair times of about 1: (2).
     speed = min(machine.rate for machine in machines)
     time = float(np.exp(-np.mean([np.log(r) for machine in machines for _, r in machine.modes])))
     scaled = [_in_units(_with_fewer_modes(m, _MOST_MODES), speed, time) for m in machines]
-    flows = sweep_to_agreement(scaled, [capacity / (speed * time) for capacity in buffers], solved)
-    levels = np.minimum(flows.levels * (speed * time), buffers)
-    return flows._replace(rate=flows.rate * speed, levels=levels)
+    measures = decompose(scaled, [capacity / (speed * time) for capacity in buffers], warm_starts)
+    levels = np.minimum(measures.levels * (speed * time), buffers)
+    return measures._replace(rate=measures.rate * speed, levels=levels)
 
 
-def _reliable_flows(speeds: Floats, buffers: list[float]) -> Flows:
+def _of_reliable_machines(speeds: Floats, buffers: list[float]) -> Measures:
     """From an empty start, the buffers fill up to the first of the slowest machines."""
     before = np.arange(len(speeds)) < speeds.argmin()
     lost = 1 - speeds.min() / speeds
-    return Flows(speeds.min(), before[:-1] * np.array(buffers), lost * before, lost * ~before)
+    return Measures(speeds.min(), before[:-1] * np.array(buffers), lost * before, lost * ~before)
 
 
 def _in_units(machine: Machine, speed: float, time: float) -> Machine:
@@ -117,18 +129,18 @@ def _with_fewer_modes(machine: Machine, most: int) -> Machine:
         return machine
     failures, repairs = np.transpose(machine.modes)
     times = repairs.min() / repairs
-    basis, diagonal, beside = [np.sqrt(failures / failures.sum())], [], []
+    basis, diagonal, off_diagonal = [np.sqrt(failures / failures.sum())], [], []
     while True:  # Lanczos
         vector = times * basis[-1]
         diagonal.append(vector @ basis[-1])
-        for _ in range(2):
+        for _ in range(2):  # Orthogonalising twice removes the rounding error of once.
             vector -= (np.array(basis) @ vector) @ np.array(basis)
         length = np.linalg.norm(vector)
-        if len(basis) == most or length < 1e-10 * diagonal[-1]:
+        if len(basis) == most or length < _LANCZOS_BREAKDOWN * diagonal[-1]:
             break
-        beside.append(length)
+        off_diagonal.append(length)
         basis.append(vector / length)
-    nodes, vectors = eigh_tridiagonal(diagonal, beside)
+    nodes, vectors = eigh_tridiagonal(diagonal, off_diagonal)
     nodes, weights = nodes.clip(times.min(), 1.0), vectors[0] ** 2
     weights *= (failures @ times) / (weights @ nodes)  # Rounding must not change availability.
     return Machine(machine.rate, weights.tolist(), (repairs.min() / nodes).tolist())
@@ -139,6 +151,7 @@ def _losses_within(group: Sequence[Machine], rate: float) -> Floats:
     speeds = np.array([machine.rate for machine in group])
     down = np.array([rate / m.rate * sum(p / r for p, r in m.modes) for m in group])
     slowed = rate / speeds.min() - rate / speeds
+    # Slowing counts as starvation if the slowest machine is before, and as blocking if after.
     slowest = speeds == speeds.min()
     slowest_before, slowest_after = slowest.cumsum() > 0, slowest[::-1].cumsum()[::-1] > 0
     from_before = slowest_before * np.where(slowest_after, 0.5, 1.0)
@@ -146,7 +159,7 @@ def _losses_within(group: Sequence[Machine], rate: float) -> Floats:
     return np.array([blocking, down.cumsum() - down + slowed * from_before])
 
 
-def _cautions(machines: list[Machine], gaps: list[int], names: tuple[str, ...]) -> tuple[Note, ...]:
+def _cautions(machines: list[Machine], kept: list[int], names: tuple[str, ...]) -> tuple[Note, ...]:
     if not any(machine.modes for machine in machines):
         speeds = [machine.rate for machine in machines]
         return (LEVEL_NEVER_MOVES,) if speeds.count(min(speeds)) > 1 else ()
@@ -155,7 +168,7 @@ def _cautions(machines: list[Machine], gaps: list[int], names: tuple[str, ...]) 
     apart = [(first, second) for first, second in pairwise(bottlenecks) if second - first > 1]
     if not apart:
         return ()
-    first, last = names[gaps[apart[0][0]]], names[gaps[apart[-1][1] - 1] + 1]
+    first, last = names[kept[apart[0][0]]], names[kept[apart[-1][1] - 1] + 1]
     caution = (
         f"{first} and {last} are nearly equal bottlenecks, with faster machines between them. The "
         "buffer levels there are unreliable, and so is the split between blocking and starvation; "

@@ -1,10 +1,10 @@
 """The exact stationary distribution of two fluid stages and the buffer between them."""
 
-from lineslib.fluid.two_stage._doubling import join_zones
+from lineslib.fluid.two_stage._doubling import add_edges
 from lineslib.fluid.two_stage._solver import (
     SAME_SPEED,
-    Arrays,
     Solution,
+    StageArrays,
     solve_ends,
     solve_two_stage,
     zones_of,
@@ -12,9 +12,9 @@ from lineslib.fluid.two_stage._solver import (
 
 __all__ = [
     "SAME_SPEED",
-    "Arrays",
     "Solution",
-    "join_zones",
+    "StageArrays",
+    "add_edges",
     "solve_ends",
     "solve_two_stage",
     "zones_of",

@@ -1,14 +1,16 @@
-"""How fluid crosses a buffer, found by doubling a thin slice of it.
+"""The scattering matrix of a layer of buffer, found by doubling a thin layer.
 
 The flux φ of the moving states, rising ones first, obeys φ' = φA along the buffer. Solving that
-from one end overflows, because A has eigenvalues of both signs. So a slice is described by
+from one end overflows, because A has eigenvalues of both signs. So a layer is described by
 probabilities: flux enters at the bottom in rising states and at the top in falling states, and
 
-    leaving = entering · [[T₊, R₊], [R₋, T₋]]
+    leaving = entering · S,    S = [[T₊, R₊], [R₋, T₋]]
 
-says how much passes through (T) and how much turns back (R). Two equal slices make one twice as
-thick without a subtraction. Each doubling keeps its `middle`, the map from the flux that enters
-the pair to the flux between its halves, and these maps later give the flux at any level.
+says how much is transmitted (T) and how much is reflected (R). Two equal layers make one twice as
+thick without a subtraction, as in the adding-doubling method of radiative transfer.
+
+Numbers in brackets are the equations of docs/doubling.md. The kernels use plain loops where array
+expressions would do, because those take numba several times longer to compile.
 """
 
 import math
@@ -18,111 +20,119 @@ import numpy as np
 
 from lineslib._util import Floats, kernel
 
-# The [7/7] Padé approximant of exp is exact in double precision up to this norm.
-_THIN = 0.95
-_EVEN = (1.0, 3 / 26, 5 / 3432, 1 / 308880)
-_ODD = (1 / 2, 5 / 312, 1 / 11440, 1 / 17297280)
-_TAYLOR_TERMS = 18
-_NEGLIGIBLE = 1e-150  # Products of smaller numbers are subnormal, and slow.
+# The Padé approximant of degree 7 to exp(B), (8), is exact in double precision up to this norm of
+# B. The bound is the one that scaling and squaring uses for that degree.
+_THIN_NORM = 0.95
+_PADE_EVEN = (1.0, 3 / 26, 5 / 3432, 1 / 308880)
+_PADE_ODD = (1 / 2, 5 / 312, 1 / 11440, 1 / 17297280)
+_TAYLOR_TERMS = 18  # The first term left out of (18) is at most 0.95**18 / 18! = 6e-17.
+_NEGLIGIBLE = 1e-150  # Products of smaller probabilities are subnormal numbers, which are slow.
 
 
-class Slices(NamedTuple):
-    """A buffer as a stack of 2 ** len(middles) thin slices."""
+class Doubling(NamedTuple):
+    """A layer as a stack of 2 ** len(middles) thin layers. Pickles hold the fields by position."""
 
     rising: int  # the number of rising states
-    step: Floats  # A times the thickness of a thin slice
-    thin: Floats  # the map from entering to leaving flux, for a thin slice
-    middles: Floats  # one for each doubling, the thinnest first
-    whole: Floats  # the map from entering to leaving flux, for the buffer
+    exponent: Floats  # B of (7): A times the thickness of a thin layer
+    thin: Floats  # S₀ of (9), the scattering matrix of a thin layer
+    middles: Floats  # the middle matrix (11) of each doubling, the thinnest first
+    scattering: Floats  # S of the whole layer
 
     def mean_flux(self, entering: Floats) -> Floats:
-        """The mean of φ(u), as u goes from 0 to 1 up the stack."""
-        return _mean(self.middles, self.thin, self.step, self.rising, entering)
+        """The mean of φ(t), as t goes from 0 at the bottom of the layer to 1 at its top."""
+        return _mean(self.middles, self.thin, self.exponent, self.rising, entering)
 
     def moment_of_flux(self, entering: Floats) -> Floats:
-        """The mean of u·φ(u)."""
-        return _moment(self.middles, self.thin, self.step, self.rising, entering)
+        """The mean of t·φ(t)."""
+        return _moment(self.middles, self.thin, self.exponent, self.rising, entering)
 
     def flux_at(self, entering: Floats, heights: Floats) -> Floats:
-        """A row of flux for each height, given as a share of the stack."""
-        return _profile(self.middles, self.thin, self.step, self.rising, entering, heights)
+        """A row φ(t) for each t in `heights`."""
+        return _profile(self.middles, self.thin, self.exponent, self.rising, entering, heights)
 
 
-def slice_up(slope: Floats, rising: int, thickness: float) -> Slices:
-    """Build the slices of a stretch of buffer in which φ' = φ · slope."""
-    return Slices(rising, *_double(slope, rising, thickness))
+def double_up_to(thickness: float, flux_matrix: Floats, rising: int) -> Doubling:
+    """Build a layer of this thickness, in which φ' = φ · flux_matrix."""
+    matrices = _double(flux_matrix, rising, thickness)
+    return Doubling(rising, matrices[0], matrices[1], matrices[2:-1], matrices[-1])
 
 
 @kernel
-def join_zones(
-    near_empty: Floats, near_full: Floats, edge: Floats, core: Floats, rising: int
-) -> tuple[Floats, Floats]:
-    """Join a buffer in which flux that has just left an end obeys rules of its own.
+def add_edges(inward: Floats, core: Floats, outward: Floats, rising: int) -> tuple[Floats, Floats]:
+    """The adding formula (24) for a layer with an edge below it and another above it.
 
-    Such flux must cross `near_empty` or `near_full` to get to the `core`. From there, its way to
-    either end is through an `edge`. Returns the whole buffer's map, and the map from the flux
-    that enters the buffer to the flux that enters the core.
+    The edges have the scattering matrix `inward` for flux on its way to the `core`, and `outward`
+    for flux that has left it. Returns the scattering matrix of the whole, and the map X from the
+    flux that enters the whole to the flux that enters the core.
     """
     size = len(core)
-    inward, whole = np.zeros((size, size)), np.zeros((size, size))
-    back, outward = np.zeros((size, size)), np.zeros((size, size))
+    t_in, scattering = np.zeros((size, size)), np.zeros((size, size))
+    t_out, minus_r_out = np.zeros((size, size)), np.zeros((size, size))
     for i in range(size):
-        near = near_empty if i < rising else near_full
         for j in range(size):
             if (i < rising) == (j < rising):
-                inward[i, j], outward[i, j] = near[i, j], edge[i, j]
+                t_in[i, j], t_out[i, j] = inward[i, j], outward[i, j]
             else:
-                whole[i, j], back[i, j] = near[i, j], -edge[i, j]
-    bounces, outward = core @ back, core @ outward
-    escape = np.zeros(size)
+                scattering[i, j], minus_r_out[i, j] = inward[i, j], -outward[i, j]
+    reflections, escapes = core @ minus_r_out, core @ t_out
+    row_sums = np.zeros(size)
     for i in range(size):
         for j in range(size):
-            escape[i] += outward[i, j]
-    _invert(bounces, escape)
-    inward = inward @ bounces
-    _add(whole, 0, 0, inward @ outward)
-    return whole, inward
+            row_sums[i] += escapes[i, j]
+    _invert_gth(reflections, row_sums)
+    to_core = t_in @ reflections
+    _add(scattering, 0, 0, to_core @ escapes)
+    return scattering, to_core
 
 
 @kernel
-def _double(slope: Floats, rising: int, thickness: float) -> tuple[Floats, Floats, Floats, Floats]:
-    size = len(slope)
+def _double(flux_matrix: Floats, rising: int, thickness: float) -> Floats:
+    """Halve the thickness until the layer is thin, (7), and double it back.
+
+    Returns B, S₀, the middle matrices and S in one array, since each array that a kernel returns
+    costs as much as a small matrix product.
+    """
+    size = len(flux_matrix)
     norm = 0.0
     for i in range(size):
-        norm = max(norm, 2 * abs(slope[i, i]))
-    doublings = max(0, math.frexp(norm * thickness / _THIN)[1])
-    step = slope * math.ldexp(thickness, -doublings)
-    thin = _thin_slice(step, rising)
-    whole = thin.copy()
-    middles = np.empty((doublings, size, size))
+        norm = max(norm, 2 * abs(flux_matrix[i, i]))
+    doublings = max(0, math.frexp(norm * thickness / _THIN_NORM)[1])
+    exponent = flux_matrix * math.ldexp(thickness, -doublings)
+    thin = _thin_layer(exponent, rising)
+    matrices = np.zeros((doublings + 3, size, size))
+    scattering = matrices[-1]
+    _add(matrices[0], 0, 0, exponent)
+    _add(matrices[1], 0, 0, thin)
+    _add(scattering, 0, 0, thin)
     for k in range(doublings):
-        _stack_two(whole, rising, middles[k])
-    return step, thin, middles, whole
+        _double_once(scattering, rising, matrices[2 + k])
+    return matrices
 
 
 @kernel
-def _thin_slice(step: Floats, rising: int) -> Floats:
-    """With exp(step) = (V + U) / (V - U) and J the drifts' signs, this is I + 2U / (JV - U)."""
-    size = len(step)
-    second = step @ step
+def _thin_layer(exponent: Floats, rising: int) -> Floats:
+    """S₀ = I + 2U (JV - U)⁻¹, (9), where V and U are the even and odd parts in (8)."""
+    size = len(exponent)
+    second = exponent @ exponent
     fourth = second @ second
     sixth = second @ fourth
     even, odd = np.empty((size, size)), np.empty((size, size))
     for i in range(size):
         for j in range(size):
-            even[i, j] = _EVEN[1] * second[i, j] + _EVEN[2] * fourth[i, j] + _EVEN[3] * sixth[i, j]
-            odd[i, j] = _ODD[1] * second[i, j] + _ODD[2] * fourth[i, j] + _ODD[3] * sixth[i, j]
-        even[i, i] += _EVEN[0]
-        odd[i, i] += _ODD[0]
-    odd = step @ odd
-    sums = np.zeros(size)
+            b2, b4, b6 = second[i, j], fourth[i, j], sixth[i, j]
+            even[i, j] = _PADE_EVEN[1] * b2 + _PADE_EVEN[2] * b4 + _PADE_EVEN[3] * b6
+            odd[i, j] = _PADE_ODD[1] * b2 + _PADE_ODD[2] * b4 + _PADE_ODD[3] * b6
+        even[i, i] += _PADE_EVEN[0]
+        odd[i, i] += _PADE_ODD[0]
+    odd = exponent @ odd
+    divisor, row_sums = np.empty((size, size)), np.zeros(size)
     for i in range(size):
         sign = 1.0 if i < rising else -1.0
         for j in range(size):
-            even[i, j] = (sign * even[i, j] - odd[i, j]) / 2
-            sums[i] += even[i, j]
-    _invert(even, sums)
-    thin = odd @ even
+            divisor[i, j] = (sign * even[i, j] - odd[i, j]) / 2
+            row_sums[i] += divisor[i, j]
+    _invert_gth(divisor, row_sums)
+    thin = odd @ divisor
     for i in range(size):
         thin[i, i] += 1.0
     _make_stochastic(thin)
@@ -130,64 +140,67 @@ def _thin_slice(step: Floats, rising: int) -> Floats:
 
 
 @kernel
-def _stack_two(slab: Floats, rising: int, middle: Floats) -> None:
-    """Turn `slab` into the map for twice its thickness, and fill in `middle`."""
-    size = len(slab)
-    up_through = _block(slab, 0, rising, 0, rising)
-    up_back = _block(slab, 0, rising, rising, size)
-    down_back = _block(slab, rising, size, 0, rising)
-    down_through = _block(slab, rising, size, rising, size)
+def _double_once(scattering: Floats, rising: int, middle: Floats) -> None:
+    """Overwrite `scattering` with that of twice the thickness, (12), and add (11) to `middle`."""
+    size = len(scattering)
+    t_plus = _block(scattering, 0, rising, 0, rising)
+    r_plus = _block(scattering, 0, rising, rising, size)
+    r_minus = _block(scattering, rising, size, 0, rising)
+    t_minus = _block(scattering, rising, size, rising, size)
 
-    # Flux bounces between the halves until it gets through one of them.
-    bounces = up_back @ down_back
-    escape = np.zeros(rising)
-    down_escape = np.zeros(size - rising)
+    # (I - R₊R₋)⁻¹ sums over the reflections between the halves. The row sums are (13).
+    reflections = r_plus @ r_minus
+    row_sums, t_minus_sums = np.zeros(rising), np.zeros(size - rising)
     for i in range(size - rising):
         for j in range(size - rising):
-            down_escape[i] += down_through[i, j]
+            t_minus_sums[i] += t_minus[i, j]
     for i in range(rising):
         for j in range(rising):
-            escape[i] += up_through[i, j]
-            bounces[i, j] = -bounces[i, j]
+            row_sums[i] += t_plus[i, j]
+            reflections[i, j] = -reflections[i, j]
         for j in range(size - rising):
-            escape[i] += up_back[i, j] * down_escape[j]
-    _invert(bounces, escape)
+            row_sums[i] += r_plus[i, j] * t_minus_sums[j]
+    _invert_gth(reflections, row_sums)
 
-    first_rise = np.zeros((size, rising))
-    _add(first_rise, 0, 0, up_through)
-    _add(first_rise, rising, 0, down_through @ down_back)
-    upward = first_rise @ bounces
-    downward = upward @ up_back
-    _add(downward, rising, 0, down_through)
+    first_rise = np.zeros((size, rising))  # the first upward crossing of the middle
+    _add(first_rise, 0, 0, t_plus)
+    _add(first_rise, rising, 0, t_minus @ r_minus)
+    m_plus = first_rise @ reflections
+    m_minus = m_plus @ r_plus
+    _add(m_minus, rising, 0, t_minus)
 
-    middle.fill(0.0)
-    _add(middle, 0, 0, upward)
-    _add(middle, 0, rising, downward)
-    slab.fill(0.0)
-    _add(slab, 0, 0, upward @ up_through)
-    _add(slab, 0, rising, downward @ down_through)
-    _add(slab, 0, rising, up_back)
-    _add(slab, rising, 0, down_back)
-    _make_stochastic(slab)
+    _add(middle, 0, 0, m_plus)
+    _add(middle, 0, rising, m_minus)
+    scattering.fill(0.0)
+    _add(scattering, 0, 0, m_plus @ t_plus)
+    _add(scattering, 0, rising, m_minus @ t_minus)
+    _add(scattering, 0, rising, r_plus)
+    _add(scattering, rising, 0, r_minus)
+    _make_stochastic(scattering)
 
 
 @kernel
-def _invert(matrix: Floats, sums: Floats) -> None:
-    """Invert in place. Pivots come from the row `sums`, so an M-matrix suffers no cancellation."""
+def _invert_gth(matrix: Floats, row_sums: Floats) -> None:
+    """Invert in place, by Gauss-Jordan elimination. `row_sums` is overwritten too.
+
+    Each pivot comes from its row's sum, and the diagonal is never read. For I - P with P ≥ 0,
+    nothing then cancels. This is the GTH algorithm (Grassmann, Taksar and Heyman, 1985), for an
+    inverse. `_solver._censor` and `markov.solve_band` are its forms for a generator.
+    """
     size = len(matrix)
     row = np.empty(size)
     for k in range(size):
-        pivot = sums[k]
+        pivot = row_sums[k]
         for j in range(k + 1, size):
             pivot -= matrix[k, j]
         scale = 1 / pivot
         for j in range(size):
             row[j] = matrix[k, j] * scale
-        share = sums[k] * scale
+        share = row_sums[k] * scale
         for i in range(size):
             other = matrix[i]
             factor = other[k]
-            sums[i] -= factor * share
+            row_sums[i] -= factor * share
             for j in range(size):
                 other[j] -= factor * row[j]
             other[k] = -factor * scale
@@ -221,6 +234,7 @@ def _block(matrix: Floats, top: int, bottom: int, left: int, right: int) -> Floa
 
 @kernel
 def _add(matrix: Floats, top: int, left: int, block: Floats) -> None:
+    """Add `block` to the part of `matrix` that starts at [top, left]."""
     for i in range(len(block)):
         target = matrix[top + i, left:]
         for j in range(block.shape[1]):
@@ -229,13 +243,17 @@ def _add(matrix: Floats, top: int, left: int, block: Floats) -> None:
 
 @kernel
 def _times(vector: Floats, matrix: Floats, product: Floats) -> None:
-    if len(vector):
-        np.dot(vector, matrix, product)
+    """Set `product` to vector · matrix. At the usual sizes, a loop is faster than calling BLAS."""
+    product.fill(0.0)
+    for i in range(len(vector)):
+        factor, row = vector[i], matrix[i]
+        for j in range(len(product)):
+            product[j] += factor * row[j]
 
 
 @kernel
 def _halves(middle: Floats, rising: int, entering: Floats) -> tuple[Floats, Floats]:
-    """The flux that enters the lower half of a pair of slices, and its upper half."""
+    """The fluxes that enter the lower and the upper half of a layer, (17)."""
     lower, upper = np.empty(len(entering)), entering.copy()
     _times(entering, middle, lower)
     for i in range(rising):
@@ -244,26 +262,26 @@ def _halves(middle: Floats, rising: int, entering: Floats) -> tuple[Floats, Floa
 
 
 @kernel
-def _taylor(thin: Floats, step: Floats, rising: int, entering: Floats) -> Floats:
-    """Within a thin slice φ(u) is a polynomial. Row k holds the coefficients of u**k."""
+def _taylor(thin: Floats, exponent: Floats, rising: int, entering: Floats) -> Floats:
+    """The Taylor series (18) of φ(t) in a thin layer. Row k holds the coefficients of t**k."""
     terms = np.empty((_TAYLOR_TERMS, len(entering)))
-    term = _halves(thin, rising, entering)[0]
+    term = _halves(thin, rising, entering)[0]  # φ(0) has the form of (17), with S₀ for M
     for k in range(_TAYLOR_TERMS):
         for i in range(len(term)):
             terms[k, i] = term[i] / max(k, 1)
-        _times(terms[k], step, term)
+        _times(terms[k], exponent, term)
     return terms
 
 
 @kernel
-def _mean(middles: Floats, thin: Floats, step: Floats, rising: int, entering: Floats) -> Floats:
-    """All slices of one thickness share their maps, so only their mean flux is carried down."""
-    flux, between = entering.copy(), np.empty(len(entering))
+def _mean(middles: Floats, thin: Floats, exponent: Floats, rising: int, entering: Floats) -> Floats:
+    """Carry the mean entering flux down to the thin layers, (19), and integrate there, (21)."""
+    flux, in_middle = entering.copy(), np.empty(len(entering))
     for k in range(len(middles) - 1, -1, -1):
-        _times(flux, middles[k], between)
+        _times(flux, middles[k], in_middle)
         for i in range(len(flux)):
-            flux[i] = (flux[i] + between[i]) / 2
-    terms = _taylor(thin, step, rising, flux)
+            flux[i] = (flux[i] + in_middle[i]) / 2
+    terms = _taylor(thin, exponent, rising, flux)
     mean = np.zeros(len(flux))
     for k in range(_TAYLOR_TERMS - 1, -1, -1):
         for i in range(len(flux)):
@@ -272,20 +290,23 @@ def _mean(middles: Floats, thin: Floats, step: Floats, rising: int, entering: Fl
 
 
 @kernel
-def _moment(middles: Floats, thin: Floats, step: Floats, rising: int, entering: Floats) -> Floats:
+def _moment(
+    middles: Floats, thin: Floats, exponent: Floats, rising: int, entering: Floats
+) -> Floats:
+    """Carry down the flux weighted by the height of each layer too, (20), and integrate, (21)."""
     size = len(entering)
-    plain, weighted = entering.copy(), np.zeros(size)  # weighted by the height of a slice's foot
-    between = np.empty(size)
+    mean, weighted = entering.copy(), np.zeros(size)
+    in_middle = np.empty(size)
     thickness = 1.0
     for k in range(len(middles) - 1, -1, -1):
         thickness /= 2
-        lower, upper = _halves(middles[k], rising, plain)
-        _times(weighted, middles[k], between)
+        lower, upper = _halves(middles[k], rising, mean)
+        _times(weighted, middles[k], in_middle)
         for i in range(size):
-            plain[i] = (lower[i] + upper[i]) / 2
-            weighted[i] = (weighted[i] + between[i] + thickness * upper[i]) / 2
-    terms = _taylor(thin, step, rising, plain)
-    weighted_terms = _taylor(thin, step, rising, weighted)
+            mean[i] = (lower[i] + upper[i]) / 2
+            weighted[i] = (weighted[i] + in_middle[i] + thickness * upper[i]) / 2
+    terms = _taylor(thin, exponent, rising, mean)
+    weighted_terms = _taylor(thin, exponent, rising, weighted)
     moment = np.zeros(size)
     for k in range(_TAYLOR_TERMS - 1, -1, -1):
         for i in range(size):
@@ -295,15 +316,16 @@ def _moment(middles: Floats, thin: Floats, step: Floats, rising: int, entering: 
 
 @kernel
 def _profile(
-    middles: Floats, thin: Floats, step: Floats, rising: int, entering: Floats, heights: Floats
+    middles: Floats, thin: Floats, exponent: Floats, rising: int, entering: Floats, heights: Floats
 ) -> Floats:
+    """Descend by (17) to the thin layer that holds each height, and sum (18) there."""
     fluxes = np.zeros((len(heights), len(entering)))
     for point in range(len(heights)):
         height, flux = heights[point], entering
         for k in range(len(middles) - 1, -1, -1):
             lower, upper = _halves(middles[k], rising, flux)
             flux, height = (lower, 2 * height) if height < 0.5 else (upper, 2 * height - 1)
-        terms = _taylor(thin, step, rising, flux)
+        terms = _taylor(thin, exponent, rising, flux)
         for k in range(_TAYLOR_TERMS - 1, -1, -1):
             for i in range(len(flux)):
                 fluxes[point, i] = fluxes[point, i] * height + terms[k, i]

@@ -1,8 +1,9 @@
-"""The stationary law of two stages and the buffer between them.
+"""The stationary distribution of two stages and the buffer between them.
 
-Joint states in which the level stands still are eliminated, and `_slices` says where fluid that
+Joint states in which the level stands still are censored, and `_doubling` says where fluid that
 leaves one end of the buffer next reaches an end. That closes a finite Markov chain on the empty
-and the full states. Its law gives the flux into the interior, and the flux gives the density.
+and the full states. Its stationary distribution gives the flux into the interior, and the flux
+gives the density. Numbers in brackets are the equations of docs/doubling.md.
 
 Joint state (i, j) is numbered i * (downstream states) + j. Results are arrays indexed [i, j].
 """
@@ -12,51 +13,50 @@ from typing import NamedTuple
 import numpy as np
 
 from lineslib._util import Floats, Ints, kernel
-from lineslib.fluid.two_stage._doubling import Slices, slice_up
+from lineslib.fluid.two_stage._doubling import Doubling, double_up_to
 from lineslib.markov import solve_band
 
 SAME_SPEED = 1e-14  # Speeds this close, relatively, differ only by rounding: 3 * 0.1 and 0.3.
 _EMPTY, _FULL = 0, 1
 
 
-class Arrays(NamedTuple):
-    """An irreducible stage. Diagonals are never read.
-
-    The decomposition's stand-ins also react to the buffer; for a real stage, `pressed` is its
-    generator and `held` is zero.
-    """
+class StageArrays(NamedTuple):
+    """An irreducible stage. The diagonal of its generator is never read."""
 
     speeds: Floats
     generator: Floats
-    pressed: Floats  # its rates at the end of the buffer that can hold it back
-    held: Floats  # while it is stopped there, its rates as multiples of the other's restart rate
 
 
 class Zone(NamedTuple):
-    """A stretch of buffer with one pair of generators. States are rising, falling, then still."""
+    """A layer of buffer between two given stages. Pickles hold the fields by position."""
 
-    order: Ints
+    order: Ints  # the joint states: rising, then falling, then still
     drifts: Floats  # of the moving states, without sign
-    eliminated: Floats  # column z, above the diagonal: time in z for each unit of time in a row
-    slices: Slices
+    censored: Floats  # W of (3), in the factored form that `_censor` leaves
+    doubling: Doubling
     thickness: float
+
+    @property
+    def slices(self) -> Doubling:
+        """The name under which the aggregation reads `doubling`."""
+        return self.doubling
 
     def mass(self, entering: Floats) -> Floats:
         """The probability of each joint state in the zone, given the flux that enters it."""
-        return self.per_state(self.slices.mean_flux(entering), self.thickness)
+        return self.density(self.doubling.mean_flux(entering), self.thickness)
 
     def moment(self, entering: Floats) -> float:
-        """The zone's probability, weighted by the height above its foot."""
-        weighted = self.per_state(self.slices.moment_of_flux(entering), self.thickness)
+        """The zone's probability, weighted by the height above its bottom."""
+        weighted = self.density(self.doubling.moment_of_flux(entering), self.thickness)
         return self.thickness * float(weighted.sum())
 
-    def per_state(self, flux: Floats, factor: float = 1.0) -> Floats:
-        """Turn the moving states' flux into every joint state's density, times `factor`."""
-        return _per_state(flux, factor, self.order, self.drifts, self.eliminated)
+    def density(self, flux: Floats, factor: float = 1.0) -> Floats:
+        """Turn the moving states' flux into every joint state's density, (5), times `factor`."""
+        return _density(flux, factor, self.order, self.drifts, self.censored)
 
 
 class Solution(NamedTuple):
-    """The stationary law of a two-stage line."""
+    """The stationary distribution (22). Pickles hold the fields by position."""
 
     capacity: float
     empty: Floats
@@ -68,18 +68,23 @@ class Solution(NamedTuple):
 
     def density(self, levels: Floats) -> Floats:
         """The density of each joint state at each level. The capacity must be above 0."""
-        fluxes = self.zone.slices.flux_at(self.entering, levels / self.capacity)
-        return np.reshape([self.zone.per_state(flux) for flux in fluxes], (-1, *self.empty.shape))
+        fluxes = self.zone.doubling.flux_at(self.entering, levels / self.capacity)
+        return np.reshape([self.zone.density(flux) for flux in fluxes], (-1, *self.empty.shape))
 
 
 def solve_two_stage(
-    upstream: Arrays, downstream: Arrays, capacity: float, slowed: bool
+    upstream: StageArrays, downstream: StageArrays, capacity: float, operation_dependent: bool
 ) -> Solution:
-    """Solve the line. With `slowed`, failures depend on operation."""
-    (zone,) = zones_of(
-        upstream.generator, upstream.speeds, downstream.generator, downstream.speeds, capacity
+    """Solve the line, with failures that depend on operation or else on time."""
+    (zone,) = zones_of(upstream, downstream, capacity)
+    (empty, full), entering = solve_ends(
+        upstream,
+        downstream,
+        _slowed_rates(*upstream, downstream.speeds, operation_dependent),
+        _slowed_rates(*downstream, upstream.speeds, operation_dependent),
+        zone,
+        zone.doubling.scattering,
     )
-    (empty, full), entering = solve_ends(upstream, downstream, slowed, zone, zone.slices.whole)
     inside = zone.mass(entering).reshape(empty.shape)
     total = 1 + inside.sum()
     level = min((zone.moment(entering) + capacity * full.sum()) / total, capacity)
@@ -88,38 +93,64 @@ def solve_two_stage(
     )
 
 
-def zones_of(
-    up_rates: Floats,
-    up_speeds: Floats,
-    down_rates: Floats,
-    down_speeds: Floats,
-    *thicknesses: float,
-) -> list[Zone]:
-    """Work out how fluid crosses a stretch of buffer between two stages, for each thickness."""
-    order, rising, drifts, slope, times = _interior(up_rates, up_speeds, down_rates, down_speeds)
-    return [Zone(order, drifts, times, slice_up(slope, rising, t), t) for t in thicknesses]
+def zones_of(upstream: StageArrays, downstream: StageArrays, *thicknesses: float) -> list[Zone]:
+    """A zone of each thickness between the two stages."""
+    order, rising, drifts, flux_matrix, censored = _interior(*upstream, *downstream)
+    return [
+        Zone(order, drifts, censored, double_up_to(thickness, flux_matrix, rising), thickness)
+        for thickness in thicknesses
+    ]
 
 
 def solve_ends(
-    upstream: Arrays, downstream: Arrays, slowed: bool, zone: Zone, whole: Floats
+    upstream: StageArrays,
+    downstream: StageArrays,
+    upstream_at_full: Floats,
+    downstream_at_empty: Floats,
+    zone: Zone,
+    scattering: Floats,
 ) -> tuple[Floats, Floats]:
-    """The law of the empty and the full states, given that the level is at an end; and their flux.
+    """Solve the chain on the ends, (16). Return π as [end, i, j], and the flux that enters.
 
-    `whole` maps the flux that enters the interior to the flux that leaves it.
+    At the end that can slow it, each stage has the rates given, as [other's state, from, to].
+    At the other end it has its generator. `scattering` is the whole interior's, in `zone`'s order.
     """
-    rising = zone.slices.rising
-    states, band, exits = _ends(*upstream, *downstream, slowed, zone.order, rising, whole)
-    weights = solve_band(band, len(band) - 1)
-    masses = np.zeros((2, len(upstream.speeds), len(downstream.speeds)))
-    masses.put(states, weights)
-    return masses, weights @ exits
+    states, band, exits = _chain_on_ends(
+        upstream.generator,
+        downstream.generator,
+        upstream_at_full,
+        downstream_at_empty,
+        zone.order,
+        zone.doubling.rising,
+        scattering,
+    )
+    probabilities = solve_band(band, len(band) - 1)
+    ends = np.zeros((2, len(upstream.speeds), len(downstream.speeds)))
+    ends.put(states, probabilities)
+    return ends, probabilities @ exits
+
+
+@kernel
+def _slowed_rates(
+    speeds: Floats, generator: Floats, other_speeds: Floats, operation_dependent: bool
+) -> Floats:
+    """A stage's rates while the other limits its speed, (14), as [other's state, from, to]."""
+    size = len(speeds)
+    rates = np.empty((len(other_speeds), size, size))
+    for other in range(len(other_speeds)):
+        for i in range(size):
+            slowed = operation_dependent and speeds[i] > other_speeds[other]
+            share = other_speeds[other] / speeds[i] if slowed else 1.0
+            for k in range(size):
+                rates[other, i, k] = generator[i, k] * share
+    return rates
 
 
 @kernel
 def _interior(
-    up_rates: Floats, up_speeds: Floats, down_rates: Floats, down_speeds: Floats
+    up_speeds: Floats, up_rates: Floats, down_speeds: Floats, down_rates: Floats
 ) -> tuple[Ints, int, Floats, Floats, Floats]:
-    """Order the joint states, eliminate the still ones, and form the A of φ' = φA."""
+    """Form the joint generator (1), censor the still states (3), and form the A of (4)."""
     order, rising, drifts = _ordered(up_speeds, down_speeds)
     width, moving = len(down_speeds), len(drifts)
     rank = _ranks(order)
@@ -132,20 +163,21 @@ def _interior(
             for k in range(width):
                 row[rank[i * width + k]] = down_rates[j, k]
     if moving:
-        _eliminate(rates, moving)
-    slope = np.zeros((moving, moving))
+        _censor(rates, moving)
+    flux_matrix = np.zeros((moving, moving))
     for i in range(moving):
         outflow = 0.0
         for j in range(moving):
             if j != i:
-                slope[i, j] = (rates[i, j] if j < rising else -rates[i, j]) / drifts[i]
+                flux_matrix[i, j] = (rates[i, j] if j < rising else -rates[i, j]) / drifts[i]
                 outflow += rates[i, j]
-        slope[i, i] = (-outflow if i < rising else outflow) / drifts[i]
-    return order, rising, drifts, slope, rates
+        flux_matrix[i, i] = (-outflow if i < rising else outflow) / drifts[i]
+    return order, rising, drifts, flux_matrix, rates
 
 
 @kernel
 def _ordered(up_speeds: Floats, down_speeds: Floats) -> tuple[Ints, int, Floats]:
+    """The joint states in `Zone`'s order, the number of rising ones, and the drifts' sizes."""
     count = len(up_speeds) * len(down_speeds)
     order, drifts = np.empty(count, dtype=np.int64), np.empty(count)
     placed = rising = moving = 0
@@ -162,6 +194,7 @@ def _ordered(up_speeds: Floats, down_speeds: Floats) -> tuple[Ints, int, Floats]
 
 @kernel
 def _ranks(order: Ints) -> Ints:
+    """The position of each joint state in `order`."""
     rank = np.empty(len(order), dtype=np.int64)
     for position in range(len(order)):
         rank[order[position]] = position
@@ -169,10 +202,12 @@ def _ranks(order: Ints) -> Ints:
 
 
 @kernel
-def _eliminate(rates: Floats, kept: int) -> None:
-    """Reroute the flow through every state from `kept` on, without a subtraction.
+def _censor(rates: Floats, kept: int) -> None:
+    """Censor the chain to its first `kept` states, in place, by GTH elimination.
 
-    Unlike `markov`'s banded elimination, this skips zeros, and keeps the rates of what remains.
+    Each pivot is a sum of outgoing rates, so nothing cancels (see `_doubling._invert_gth`). Unlike
+    `markov.solve_band`, this skips zeros and stops early. Above the diagonal, the column of each
+    removed state is left holding the time spent in it per unit of time in the row's state.
     """
     targets = np.empty(len(rates), dtype=np.int64)
     for state in range(len(rates) - 1, kept - 1, -1):
@@ -190,9 +225,8 @@ def _eliminate(rates: Floats, kept: int) -> None:
 
 
 @kernel
-def _per_state(
-    flux: Floats, factor: float, order: Ints, drifts: Floats, eliminated: Floats
-) -> Floats:
+def _density(flux: Floats, factor: float, order: Ints, drifts: Floats, censored: Floats) -> Floats:
+    """Equation (5). The still states follow by substitution, in the reverse order of removal."""
     count, moving = len(order), len(drifts)
     densities, ranked = np.empty(count), np.zeros(count)
     for i in range(count):
@@ -200,54 +234,42 @@ def _per_state(
             ranked[i] = factor * max(flux[i], 0.0) / drifts[i]
         density = densities[order[i]] = ranked[i]
         first = max(i + 1, moving)
-        later, times = ranked[first:], eliminated[i, first:]
+        later, times = ranked[first:], censored[i, first:]
         for k in range(len(later)):
             later[k] += density * times[k]
     return densities
 
 
 @kernel
-def _ends(
-    up_speeds: Floats,
-    up_free: Floats,
-    up_pressed: Floats,
-    up_held: Floats,
-    down_speeds: Floats,
-    down_free: Floats,
-    down_pressed: Floats,
-    down_held: Floats,
-    slowed: bool,
+def _chain_on_ends(
+    up_rates: Floats,
+    down_rates: Floats,
+    up_at_full: Floats,
+    down_at_empty: Floats,
     order: Ints,
     rising: int,
-    whole: Floats,
+    scattering: Floats,
 ) -> tuple[Ints, Floats, Floats]:
-    """The chain on the ends: its states, its band, and its rates into the interior.
+    """The chain on the ends: its states, its rates (15) as a full band, and the matrix E.
 
     A state is numbered end * (joint states) + joint state. The moving ones come first, each at
     the end that it runs into. Still ones follow as they are found, since most cannot be reached.
     """
-    count, moving, width = len(order), len(whole), len(down_speeds)
+    count, moving, width = len(order), len(scattering), len(down_rates)
     rank = _ranks(order)
     states, index = np.zeros(2 * count, dtype=np.int64), np.full(2 * count, -1)
     found = max(moving, 1)  # If nothing moves, the buffer stays as it started: empty.
     for k in range(found):
         states[k] = (_FULL if k < rising else _EMPTY) * count + order[k]
         index[states[k]] = k
-    arcs = []
+    arcs = []  # (origin, target or -1 for the interior, rank of the joint state, rate)
     origin = 0
     while origin < found:
         end, joint = divmod(states[origin], count)
         i, j = divmod(joint, width)
-        slows = slowed and origin < moving
-        if end == _FULL:
-            up_row, down_row = up_pressed[i], down_free[j]
-            if slows:
-                up_row = _slowed(up_row, up_held[i], up_speeds[i], down_row, down_speeds, j)
-        else:
-            up_row, down_row = up_free[i], down_pressed[j]
-            if slows:
-                down_row = _slowed(down_row, down_held[j], down_speeds[j], up_row, up_speeds, i)
-        for k in range(width + len(up_speeds)):
+        up_row = up_at_full[j, i] if end == _FULL else up_rates[i]
+        down_row = down_rates[j] if end == _FULL else down_at_empty[i, j]
+        for k in range(width + len(up_rates)):
             rate = down_row[k] if k < width else up_row[k - width]
             target = i * width + k if k < width else (k - width) * width + j
             if rate > 0 and target != joint:
@@ -266,21 +288,5 @@ def _ends(
         else:
             exits[origin, ranked] = rate
             for k in range(moving):
-                row[k] += rate * whole[ranked, k]
+                row[k] += rate * scattering[ranked, k]
     return states[:found], band, exits
-
-
-@kernel
-def _slowed(
-    rates: Floats, held: Floats, speed: float, other_rates: Floats, other_speeds: Floats, other: int
-) -> Floats:
-    """A stage's rates while the other stage, in state `other`, holds it back."""
-    restart = 0.0
-    if other_speeds[other] == 0:
-        for k in range(len(other_speeds)):
-            if other_speeds[k] > 0:
-                restart += other_rates[k]
-    slowed = np.empty(len(rates))
-    for k in range(len(rates)):
-        slowed[k] = rates[k] * (other_speeds[other] / speed) + held[k] * restart
-    return slowed
