@@ -45,13 +45,13 @@ def test_no_buffers_have_a_closed_form(capacity, tolerance):
 def test_one_buffer_is_exact():
     stages = [Stage.series(MIXED[:2]), Stage.series(MIXED[2:])]
     exact = FluidLine(stages, [6]).solve("exact")
-    result = FluidLine(MIXED, [0, 6, 0, 0]).solve()
+    result = FluidLine(MIXED, [0, 6, 0, 0]).solve("decomposition")
     assert result.production_rate == approx(exact.production_rate, rel=1e-12)
     assert result.buffer_levels == approx([0, exact.buffer_levels[0], 0, 0])
 
 
 def test_huge_buffers_leave_the_bottleneck():
-    result = FluidLine(MIXED, [1e9] * 4).solve()
+    result = FluidLine(MIXED, [1e9] * 4).solve("decomposition")
     assert result.production_rate == approx(MIXED[1].isolated_rate, rel=1e-9)
     assert result.buffer_levels / 1e9 == approx([1, 0, 0, 0], abs=1e-6)
 
@@ -79,7 +79,9 @@ def assert_same_measures(result, expected, buffers):
 @pytest.mark.parametrize("name", PLAIN_CASES)
 def test_it_solves_the_equations_of_its_page(name):
     line = PLAIN_CASES[name]
-    assert_same_measures(line.solve(), plain_decomposition.decompose(line), line.buffers)
+    assert_same_measures(
+        line.solve("decomposition"), plain_decomposition.decompose(line), line.buffers
+    )
 
 
 def quick_line(seed):
@@ -98,7 +100,7 @@ def test_the_rate_has_no_bias_against_simulation():
     lines = [quick_line(seed) for seed in range(24)]
     errors, half_widths, level_errors = [], [], []
     for seed, line in enumerate(lines):
-        solved, simulated = line.solve(), line.simulate(2e5, 10, seed=seed)
+        solved, simulated = line.solve("decomposition"), line.simulate(2e5, 10, seed=seed)
         errors.append(solved.production_rate / simulated.production_rate - 1)
         half_widths.append(simulated.half_width.production_rate / simulated.production_rate)
         level_errors.append(
@@ -115,7 +117,7 @@ def test_the_rate_has_no_bias_against_simulation():
 @pytest.mark.parametrize("seed", range(200, 204))
 def test_lines_with_widely_spread_repair_times_agree_with_simulation(seed):
     line = typical_line(seed, 6)
-    solved, simulated = line.solve(), line.simulate(2e5, seed=seed)
+    solved, simulated = line.solve("decomposition"), line.simulate(2e5, seed=seed)
     allowed = 0.01 * simulated.production_rate + simulated.half_width.production_rate
     assert solved.production_rate == approx(simulated.production_rate, abs=allowed)
     assert np.mean(abs(solved.buffer_levels - simulated.buffer_levels) / line.buffers) < 0.04
@@ -127,7 +129,7 @@ def test_lines_with_widely_spread_repair_times_agree_with_simulation(seed):
 @pytest.mark.parametrize("seed", [*range(31), 32, 115, 549, 567, 671])
 def test_extreme_lines_converge_and_their_shares_of_time_add_up(seed):
     line = extreme_line(seed, most_machines=12)
-    result = line.solve()
+    result = line.solve("decomposition")
     busy = result.production_rate / np.array([machine.isolated_rate for machine in line.machines])
     assert busy + result.blocking + result.starvation == approx(np.ones(len(busy)), abs=1e-5)
     assert result.production_rate >= rate(line.machines, [0] * len(line.buffers)) * (1 - 1e-9)
@@ -141,7 +143,7 @@ def test_extreme_lines_converge_and_their_shares_of_time_add_up(seed):
 def test_a_line_and_its_reverse_reach_the_same_fixed_point(line, monkeypatch):
     # Left to itself, solve would turn one of the two round, and do the same computation twice.
     monkeypatch.setattr(_solver, "decompose", _iteration.decompose_as_given)
-    ahead, back = line.solve(), line.reversed().solve()
+    ahead, back = line.solve("decomposition"), line.reversed().solve("decomposition")
     assert back.production_rate == approx(ahead.production_rate, rel=1e-8)
     assert ahead.buffer_levels + back.buffer_levels[::-1] == approx(line.buffers, rel=1e-7)
     assert back.blocking[::-1] == approx(ahead.starvation, abs=1e-8)
@@ -207,7 +209,7 @@ def test_many_modes_keep_their_moments():
 
 def test_reliable_lines_match_their_simulation():
     line = FluidLine([Machine(speed) for speed in (2, 3, 1, 4, 1)], [1, 2, 3, 4])
-    solved, simulated = line.solve(), line.simulate(100, 1)
+    solved, simulated = line.solve("decomposition"), line.simulate(100, 1)
     for name in ("production_rate", "buffer_levels", "blocking", "starvation"):
         assert solved[name] == approx(simulated[name])
 
@@ -221,7 +223,7 @@ def test_only_distant_equal_bottlenecks_bring_a_caution():
 def test_the_simple_form_steps_in_and_says_so(monkeypatch):
     line = PLAIN_CASES["nearly equal speeds"]
     monkeypatch.setattr(_iteration, "_MAX_ITERATIONS", 1)
-    simple = line.solve()
+    simple = line.solve("decomposition")
     assert_same_measures(simple, plain_decomposition.decompose(line, simple=True), line.buffers)
     assert "simpler" in simple.notes[-1]
 
