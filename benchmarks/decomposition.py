@@ -5,6 +5,7 @@ Takes about ten minutes. None of these seeds was used while the method was desig
 
 import argparse
 import time
+from functools import partial
 
 import _harness
 import numpy as np
@@ -20,14 +21,15 @@ PILOT = 2e4
 
 def horizon_for(line, half_width):
     """The horizon that gives this relative half-width, judged from a short run."""
-    pilot = line.simulate(PILOT, 2 * REPLICATIONS, seed=0)
+    pilot = line.simulate(PILOT, 2 * REPLICATIONS, warmup=PILOT / 10, seed=0)
     reached = pilot.half_width.production_rate / pilot.production_rate
     return 2 * PILOT * (reached / half_width) ** 2
 
 
 def long_run(seed, machines):
     line = typical_line(seed, machines)
-    return line.simulate(max(horizon_for(line, 0.002), 1e5), REPLICATIONS, seed=seed)
+    horizon = max(horizon_for(line, 0.002), 1e5)
+    return line.simulate(horizon, REPLICATIONS, warmup=horizon / 10, seed=seed)
 
 
 def errors(line, simulated):
@@ -69,7 +71,9 @@ def simulation_seconds(line):
 def speed():
     ten, thirty = ([typical_line(seed, size) for seed in TIMED_SEEDS] for size in (10, 30))
     ten_seconds, thirty_seconds = (
-        np.array([_harness.seconds(line.solve, budget=0.3) for line in lines])
+        np.array(
+            [_harness.seconds(partial(line.solve, "decomposition"), budget=0.3) for line in lines]
+        )
         for lines in (ten, thirty)
     )
     gain = np.median([simulation_seconds(line) for line in ten] / ten_seconds)

@@ -11,12 +11,12 @@ from lineslib import ConvergenceError
 SEEDS = range(10_000, 11_000)
 
 if __name__ == "__main__":
-    extreme_line(0).solve()
+    extreme_line(0).solve("decomposition")
     seconds, imbalances, failed, simplified = [], [], [], 0
     for seed in SEEDS:
         line, start = extreme_line(seed), time.process_time()
         try:
-            result = line.solve()
+            result = line.solve("decomposition")
         except ConvergenceError:
             failed.append(seed)
             continue

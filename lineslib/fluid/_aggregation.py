@@ -77,7 +77,7 @@ class Dipole:
         theta = repair * (1 + sum(p / (r + repair) for p, r in self.second.modes))
         levels, weights = np.array([solution.capacity]), solution.full[:1, 0]
         if solution.capacity > 0:
-            doublings = len(solution.zone.slices.middles)
+            doublings = len(solution.zone.doubling.middles)
             halvings = doublings + np.log2(1 + theta * solution.capacity / speed)
             nodes, widths = _graded_quadrature(solution.capacity, int(halvings) + 1)
             levels = np.append(levels, nodes)

@@ -118,7 +118,7 @@ def _stage_distribution(member: Machine | Stage) -> Any:
 
     stage = member if isinstance(member, Stage) else Stage.from_machine(member)
     return pd.Series(
-        stage._law, pd.Index(stage.states, name="state"), name="probability", copy=True
+        stage._stationary, pd.Index(stage.states, name="state"), name="probability", copy=True
     )
 
 

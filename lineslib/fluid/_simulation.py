@@ -102,7 +102,7 @@ def event_rate(members: Sequence[Machine | Stage]) -> float:
     changes = 0.0
     for member in members:
         if isinstance(member, Stage):
-            changes -= float(member._law @ np.diagonal(member.generator))
+            changes -= float(member._stationary @ np.diagonal(member.generator))
         else:
             changes += 2 * member.availability * sum(failure for failure, _ in member.modes)
     return 2 * changes

@@ -264,12 +264,12 @@ class Stage(Sketched):
     @property
     def availability(self) -> float:
         """The share of time that its speed would be above 0 if it were never blocked or starved."""
-        return min(1.0, float(self._law @ (np.array(self.rates) > 0)))
+        return min(1.0, float(self._stationary @ (np.array(self.rates) > 0)))
 
     @property
     def isolated_rate(self) -> float:
         """Its mean speed if it were never blocked or starved."""
-        return float(self._law @ self.rates)
+        return float(self._stationary @ self.rates)
 
     def __repr__(self) -> str:
         name = "" if self.name is None else f", name={self.name!r}"
@@ -295,7 +295,7 @@ class Stage(Sketched):
         return first
 
     @cached_property
-    def _law(self) -> Floats:
+    def _stationary(self) -> Floats:
         """The stationary distribution. Pickles hold it under this name."""
         return solve_banded(sparse.csr_array(np.maximum(self.generator, 0.0)))
 
@@ -309,7 +309,7 @@ class Stage(Sketched):
         if machine := as_machine(self):
             return machine
         states = self._recurrent
-        stationary, speeds = self._law[states], np.array(self.rates)[states]
+        stationary, speeds = self._stationary[states], np.array(self.rates)[states]
         losses = speeds.max() - speeds
         mean, mean_loss = self.isolated_rate, float(stationary @ losses)
         if mean_loss == 0:

@@ -1,7 +1,7 @@
 """How long a line takes to forget its start, and whether a run has seen enough of its stops.
 
 Both are estimates from the machines' parameters. docs/simulation.md derives them, and
-benchmarks/coverage.py measures how well the intervals then cover the exact values.
+benchmarks/intervals.py measures how well the intervals then cover the exact values.
 """
 
 from collections.abc import Sequence

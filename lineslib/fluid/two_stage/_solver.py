@@ -36,11 +36,6 @@ class Zone(NamedTuple):
     doubling: Doubling
     thickness: float
 
-    @property
-    def slices(self) -> Doubling:
-        """The name under which the aggregation reads `doubling`."""
-        return self.doubling
-
     def mass(self, entering: Floats) -> Floats:
         """The probability of each joint state in the zone, given the flux that enters it."""
         return self.density(self.doubling.mean_flux(entering), self.thickness)
