@@ -20,6 +20,7 @@ import numpy as np
 
 from lineslib import _from_rule, markov, simulation
 from lineslib._util import Floats, checks, progress
+from lineslib.errors import ConvergenceError
 from lineslib.performance import Performance
 from lineslib.sketch import Sketched, caption_of
 
@@ -53,6 +54,9 @@ class Toolkit:
     """The methods for a line that gives no more than its rule and its measures."""
 
     divisible: ClassVar[bool] = False  # whether a capacity may be a fraction
+    scores_at_once: ClassVar[bool] = (
+        False  # whether many `approximate_rates` cost little more than one
+    )
     is_compiled: ClassVar[bool] = False  # whether the simulator is
     # The relative change in a speed for a simulated derivative. Two runs with one seed soon drift
     # apart, so the change must stand out from their noise.
@@ -126,6 +130,18 @@ class Toolkit:
             return self.solve_for_design().production_rate
         horizon = self.whole_time(self.time_simulated_in(RUN_SECONDS))
         return simulation.observe(self, horizon / 10, horizon, 1, seed=1)[0].production_rate
+
+    def approximate_rates(
+        self, candidates: Sequence[Sequence[Any]], memory: dict[Any, Any] | None
+    ) -> list[float]:
+        """The `approximate_rate` with each set of capacities; 0 if the method fails on one."""
+        rates = []
+        for buffers in candidates:
+            try:
+                rates.append(self.line.replace(buffers=buffers)._toolkit().approximate_rate(memory))
+            except ConvergenceError:
+                rates.append(0.0)
+        return rates
 
     def approximate_ceiling(self) -> float | None:
         """What `approximate_rate` tends to as the buffers grow."""

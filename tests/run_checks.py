@@ -1,7 +1,9 @@
 """What ./reproduce.sh --test runs. Its arguments go to pytest."""
 
+import os
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -17,11 +19,19 @@ CHECKS = [
 
 
 def main(arguments):
-    failed = []
-    for tool, *options in [*CHECKS, PYTEST + arguments]:
-        print(f"== {tool} {' '.join(options)}", flush=True)
-        if subprocess.run([TOOLS / tool, *options], cwd=ROOT).returncode != 0:
-            failed.append(" ".join([tool, *options[:1]]))
+    with tempfile.TemporaryDirectory() as fresh:
+        # The notebooks save their exhibits while nbval runs them, which spares a second run.
+        everything = [
+            ([*PYTEST, "notebooks"], {"LINESLIB_EXHIBITS": fresh}),
+            ([*PYTEST, "tests", "lineslib"], {"FRESH_EXHIBITS": fresh}),
+        ]
+        tests = [(PYTEST + arguments, {})] if arguments else everything
+        failed = []
+        for (tool, *options), variables in [*((check, {}) for check in CHECKS), *tests]:
+            print(f"== {tool} {' '.join(options)}", flush=True)
+            run = subprocess.run([TOOLS / tool, *options], cwd=ROOT, env=os.environ | variables)
+            if run.returncode != 0:
+                failed.append(" ".join([tool, *options[-1:]]))
     return f"failed: {', '.join(failed)}" if failed else 0
 
 

@@ -2,7 +2,9 @@
 
 import ast
 import importlib
+import os
 import re
+from pathlib import Path
 
 import nbformat
 import pandas as pd
@@ -24,7 +26,10 @@ EXHIBIT_COUNTS = {
 
 @pytest.mark.parametrize("paper", [path.stem for path in select(["papers"])])
 def test_committed_exhibits_match_fresh_ones(paper, tmp_path):
-    assert main([paper, "--out", str(tmp_path)]) == 0
+    if saved_by_nbval := os.environ.get("FRESH_EXHIBITS"):
+        tmp_path = Path(saved_by_nbval)
+    else:
+        assert main([paper, "--out", str(tmp_path)]) == 0
     fresh, committed = (sorted((folder / paper).iterdir()) for folder in (tmp_path, FIGURES))
     assert [path.name for path in fresh] == [path.name for path in committed]
     exhibits = {path.stem for path in fresh if path.stem.startswith(("figure-", "table-"))}

@@ -1,6 +1,7 @@
 """The fast methods that a Bernoulli line offers to the design tools."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from lineslib import markov, simulation
 from lineslib._util import Floats
+from lineslib.bernoulli._comparison import compared_rates
 from lineslib.bernoulli._exact import AUTO_STATES, MAX_STATES
 from lineslib.bernoulli._grid import transition_count
 from lineslib.bernoulli._simulation import BernoulliRun
@@ -18,8 +20,7 @@ if TYPE_CHECKING:
     from lineslib.bernoulli._line import BernoulliLine
 
 
-_SCORING_SLOTS = 300_000  # about 20 ms for ten machines, and a search needs hundreds of scores
-_SELDOM_DOWN = 0.99
+_SELDOM_DOWN = 0.99  # A run of 3,500 slots in all sees enough failures of any machine below this.
 # Rounded from benchmarks/bernoulli.py: a millisecond for the smallest line, 3 s for 10⁶ states.
 _SECONDS_PER_CALL, _SECONDS_PER_STATE = 1e-3, 3e-6
 
@@ -29,6 +30,7 @@ class BernoulliToolkit(Toolkit):
 
     line: "BernoulliLine"
     is_compiled = True
+    scores_at_once = True
     simulated_step = 0.005  # Runs with one seed stay in step, so a small change shows clearly.
 
     def assumptions(self) -> str:
@@ -51,13 +53,16 @@ class BernoulliToolkit(Toolkit):
         return len(self.line.p) > 2 and self.line.state_count > AUTO_STATES
 
     def approximate_rate(self, memory: dict[Any, Any] | None) -> float:
+        return self.approximate_rates([self.line.buffers], memory)[0]
+
+    def approximate_rates(
+        self, candidates: Sequence[Sequence[Any]], memory: dict[Any, Any] | None
+    ) -> list[float]:
         # Not the aggregation: a search drifts to the buffers that it overrates.
-        (run,) = simulation.observe(self, _SCORING_SLOTS / 10, _SCORING_SLOTS, 1, seed=1)
-        return run.production_rate
+        return compared_rates(self.line.p, candidates).tolist()
 
     def approximate_ceiling(self) -> float:
-        never_full = self.line.replace(buffers=[2 * _SCORING_SLOTS] * len(self.line.buffers))
-        return BernoulliToolkit(never_full).approximate_rate(None)
+        return self.approximate_rates([[math.inf] * len(self.line.buffers)], None)[0]
 
     def event_rate(self) -> float:
         return len(self.line.p)

@@ -2,15 +2,34 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
 from lineslib._util import Floats, Ints
 
 Shares = tuple[int, ...]
-Score = Callable[[Shares], float]
 _ROUNDING = 1e-13  # Scores this close, relatively, differ only by the exact solvers' error.
+
+
+class Score:
+    """A function of the shares that remembers its values, and may compute many at a time."""
+
+    def __init__(
+        self, compute: Callable[[list[Shares]], Iterable[float]], *, at_once: bool = False
+    ) -> None:
+        self._compute, self._at_once = compute, at_once
+        self._known: dict[Shares, float] = {}
+
+    def __call__(self, shares: Shares) -> float:
+        if shares not in self._known:
+            (self._known[shares],) = self._compute([shares])
+        return self._known[shares]
+
+    def expect(self, wanted: Iterable[Shares]) -> None:
+        """Say which shares may be asked for next."""
+        if self._at_once and (new := [shares for shares in wanted if shares not in self._known]):
+            self._known |= zip(new, self._compute(new), strict=True)
 
 
 def allocation_count(total: int, count: int) -> int:
@@ -47,7 +66,7 @@ def climb(
     """Move units between shares, `strides` at a time, while that gains more than `tolerance`.
 
     Each share is probed alone, which predicts every move at the cost of two scores per share. A
-    leap of many moves is tried first, then the `trials` likeliest single ones. `score` caches.
+    leap of many moves is tried first, then the `trials` likeliest single ones.
     """
     best = start
     for stride in strides:
@@ -67,8 +86,9 @@ def _candidates(score: Score, shares: Shares, stride: int, trials: int) -> Itera
     def moved(change: Ints) -> Shares:
         return tuple((shares + stride * change).tolist())
 
-    units, here = np.eye(len(shares), dtype=int), score(shares)
-    room = np.array(shares) // stride
+    units, room = np.eye(len(shares), dtype=int), np.array(shares) // stride
+    score.expect([*map(moved, units), *map(moved, -units[room > 0])])
+    here = score(shares)
     gains = np.array([score(moved(unit)) - here for unit in units])
     losses = np.array(
         [here - score(moved(-u)) if n else np.inf for u, n in zip(units, room, strict=True)]
@@ -78,11 +98,13 @@ def _candidates(score: Score, shares: Shares, stride: int, trials: int) -> Itera
     while len(moves) > 1:  # Shares interact, so the whole leap often overshoots.
         leaps.append(moved(sum((units[i] - units[j] for i, j in moves), 0 * room)))
         moves = moves[: len(moves) // 2]
+    pairs = [(i, j) for i, j in itertools.permutations(range(len(shares)), 2) if room[j]]
+    pairs.sort(key=lambda pair: losses[pair[1]] - gains[pair[0]])
+    singles = [moved(units[i] - units[j]) for i, j in pairs[:trials]]
+    score.expect([*leaps, *singles])
     if leaps:
         yield max(leaps, key=score)
-    pairs = [(i, j) for i, j in itertools.permutations(range(len(shares)), 2) if room[j]]
-    for i, j in sorted(pairs, key=lambda pair: losses[pair[1]] - gains[pair[0]])[:trials]:
-        yield moved(units[i] - units[j])
+    yield from singles
 
 
 def _leap(gains: Floats, losses: Floats, room: Ints) -> list[tuple[int, int]]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from lineslib._util import progress
 from lineslib.design import _allocations
-from lineslib.design._allocations import Shares
+from lineslib.design._allocations import Score, Shares
 from lineslib.errors import ConvergenceError
 from lineslib.line import Line, toolkit_of
 from lineslib.performance import Performance
@@ -37,16 +37,16 @@ class Planner:
     def __init__(self, line: Line, step: float) -> None:
         self.line, self.step = line, step
         self.least = line.least_buffers()
-        self._exact_rate = cache(self._exact)
-        self._rough_rate = cache(partial(self._rough, None))
-        self._quick_rate = cache(partial(self._rough, {}))
+        at_once = toolkit_of(line).scores_at_once
+        self._exact_rate = Score(lambda wanted: map(self._exact, wanted))
+        self._rough_rate = Score(partial(self._rough, None), at_once=at_once)
+        self._quick_rate = Score(partial(self._rough, {}), at_once=at_once)
         self._exact_cost = cache(self._even_exact_cost)
         self._best: dict[int, Shares] = {}
 
     def line_with(self, shares: Shares) -> Line:
         """The line with these buffers."""
-        sizes = zip(self.least, shares, strict=True)
-        return self.line.replace(buffers=tuple(least + self.step * share for least, share in sizes))
+        return self.line.replace(buffers=self._capacities(shares))
 
     def searches_exactly(self, spare: int) -> bool:
         """Whether allocations of `spare` steps are compared by the exact solver."""
@@ -101,6 +101,7 @@ class Planner:
         score, count = self._exact_rate if exact else self._rough_rate, len(self.least)
         if self.tries_all(spare):
             allocations = list(_allocations.all_allocations(spare, count))
+            score.expect(allocations)
             for shares in progress(allocations, total=len(allocations), description="buffers"):
                 score(shares)
             return _allocations.best_of_all(score, allocations)
@@ -133,11 +134,13 @@ class Planner:
         even = self.line_with(_allocations.scaled([1] * len(self.least), spare))
         return toolkit_of(even).exact_seconds()
 
-    def _rough(self, memory: dict[Any, Any] | None, shares: Shares) -> float:
-        try:
-            return toolkit_of(self.line_with(shares)).approximate_rate(memory)
-        except ConvergenceError:
-            return 0.0  # One allocation without a score must not end the search.
+    def _rough(self, memory: dict[Any, Any] | None, wanted: list[Shares]) -> list[float]:
+        candidates = [self._capacities(shares) for shares in wanted]
+        return toolkit_of(self.line).approximate_rates(candidates, memory)
+
+    def _capacities(self, shares: Shares) -> tuple[float, ...]:
+        sizes = zip(self.least, shares, strict=True)
+        return tuple(least + self.step * share for least, share in sizes)
 
     def _exact(self, shares: Shares) -> float:
         try:

@@ -27,6 +27,7 @@ Result = TypeVar("Result")
 
 _WARMUP_SECONDS = 10.0  # the most that a default warm-up takes, unless the horizon takes longer
 _MAX_EVENTS = 1e12  # about a day of computing
+_LONG_ENOUGH = 0.5  # of the settling time, over all replications; below it, levels were missed
 _SETTLED_ENOUGH = 0.3  # of the settling time, which errs on the long side
 _FEWEST_REPLICATIONS, _MOST_REPLICATIONS = 10, 20  # Each needs its own warm-up.
 _STRETCHES = 4  # per replication and round; the control variates are fitted to these
@@ -159,6 +160,13 @@ def _cautions(
     """Why the intervals of a run may not cover the steady state, if there is a reason."""
     notes = on_warm_up(tools, warmup, horizon)
     observed = horizon * replications
+    if not notes and observed < _LONG_ENOUGH * tools.settling_time:
+        text = (
+            "Each replication sees only a moment of the line's slowest changes, which take up to "
+            f"about {_time(tools.settling_time)} time units. The intervals of the buffer levels "
+            "may be too narrow; a longer horizon or more replications would mend that."
+        )
+        notes.append(Note(text, "short-horizon"))
     if rare := rarest_stop(tools.profiles, result.production_rate, observed, negligible):
         text = (
             f"The run is too short for the rare stops of {result.names[rare.machine]}, which last "

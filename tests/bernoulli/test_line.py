@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from lineslib import BernoulliLine
+from lineslib.bernoulli._comparison import compared_rates
 from lineslib.performance import MEASURES
 
 LINE = BernoulliLine([0.8, 0.9, 0.7, 0.85], [2, 3, 1])
@@ -80,3 +81,15 @@ def test_without_warm_up_the_line_starts_empty():
 def test_bad_simulation_arguments_are_named(arguments):
     with pytest.raises(ValueError, match=next(iter(arguments))):
         LINE.simulate(**({"horizon": 100} | arguments))
+
+
+def test_capacities_compared_side_by_side_make_what_each_makes_alone():
+    line = BernoulliLine([0.9, 0.8, 0.85, 1], [1, 1, 1])
+    candidates = [(1, 1, 1), (3, 1, 7), (10**9, 2, 2), *[(size, 4, 1) for size in range(1, 16)]]
+    alone = [
+        line.replace(buffers=sizes).simulate(300_000, 1, warmup=30_000, seed=1)
+        for sizes in candidates[:4]
+    ]
+    together = compared_rates(line.p, candidates)
+    assert together[:4].tolist() == [run.production_rate for run in alone]
+    assert np.all(np.diff(together[3:]) >= -1e-4)
