@@ -11,6 +11,7 @@ from lineslib.papers.perlman._claims import claims
 from lineslib.papers.perlman._figures import (
     draw_listing,
     draw_loop,
+    plot_approach,
     plot_gap,
     plot_sections,
     plot_surface,
@@ -37,6 +38,7 @@ __all__ = [
     "efficiencies",
     "entry_table",
     "index_table",
+    "plot_approach",
     "plot_gap",
     "plot_sections",
     "plot_surface",

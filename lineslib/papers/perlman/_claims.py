@@ -67,18 +67,17 @@ def _balance_equations(
     equations: Mapping[str, Mapping[State, Any]], lines: Lines
 ) -> Iterator[Claim]:
     below, above = (printed_less_derived(side, equations[side]) for side in ("n < L", "n ≥ L"))
-    corrected = [
-        difference.xreplace({P(1, 0, 0): P(n, 0, 0), P(N, 0, 0): 0})
-        for difference in below.values()
-    ]
-    agreeing = sum(difference == 0 for difference in below.values())
+    # The paper declares (N, 0, 0) transient, so a term in its probability may be left out.
+    differences = [difference.xreplace({P(N, 0, 0): 0}) for difference in below.values()]
+    corrected = [difference.xreplace({P(1, 0, 0): P(n, 0, 0)}) for difference in differences]
+    agreeing = sum(difference == 0 for difference in differences)
     yield Claim(
         "Table 1a",
         "Twelve kinds of balance equation describe the buffer levels below the repair threshold",
         all(difference == 0 for difference in corrected),
-        f"We derive the same equation in {agreeing} of the {len(below)} cases. In one other, a "
-        "state's buffer level is printed as 1 where the general level $n$ is meant. The last "
-        "leaves out a term that is zero.",
+        f"We derive the same equation in {agreeing} of the {len(below)} cases, given that the "
+        "paper's transient states have probability zero. In the other, a state's buffer level is "
+        "printed as 1 where the general level $n$ is meant.",
         misprint=agreeing < len(below),
     )
     agreeing = sum(difference == 0 for difference in above.values())

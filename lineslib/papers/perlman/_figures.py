@@ -1,6 +1,6 @@
 """The figures that are special to this paper."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -13,7 +13,16 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
-from lineslib.plotting import COLOURS, INK, MUTED, PALE_BLUE, PALE_ORANGE, canvas, plot_curves
+from lineslib.plotting import (
+    COLOURS,
+    INK,
+    MUTED,
+    PALE_BLUE,
+    PALE_ORANGE,
+    canvas,
+    panels,
+    plot_curves,
+)
 
 _STAR: dict[str, Any] = {"linestyle": "none", "marker": "*", "color": "white", "mec": "black"}
 _ROW = 0.27  # inches
@@ -94,14 +103,14 @@ def _draw_priorities(ax: Any, best: pd.DataFrame, capacity: int, floor: float) -
     """The best thresholds on the floor. They part the levels by the machine that goes first."""
     path = [(difference, level, floor) for difference, level in best[["difference", "L"]].values]
     left, right = path[0][0], path[-1][0]
-    for number, edge, colour in ((1, 1, COLOURS[0]), (2, capacity, COLOURS[4])):
+    for number, sign, edge, colour in ((1, "<", 1, COLOURS[0]), (2, "≥", capacity, COLOURS[4])):
         region = [*path, (right, edge, floor), (left, edge, floor)]
         ax.add_collection3d(Poly3DCollection([region], facecolor=colour, alpha=0.2, zorder=1))
         # The label stands in the wider half of its region.
-        sides = path[len(path) // 5], path[-1 - len(path) // 5]
+        sides = path[len(path) // 4], path[-1 - len(path) // 4]
         x, level, _ = max(sides, key=lambda point: abs(point[1] - edge))
-        words = f"repair $M_{number}$ first"
-        ax.text(x, (level + edge) / 2, floor, words, ha="center", va="center", size=12, color=INK)
+        words = f"levels $n$ {sign} best $L$:\n$M_{number}$ first"
+        ax.text(x, (level + edge) / 2, floor, words, ha="center", va="center", size=11, color=INK)
     ax.plot(*zip(*path, strict=True), color=INK, linewidth=1, linestyle="-", zorder=2)
     legend = "best threshold: the buffer level from which $M_2$ goes first"
     ax.plot(*zip(*path, strict=True), ms=9, mew=0.7, zorder=2, label=legend, **_STAR)
@@ -118,6 +127,26 @@ def plot_sections(curves: pd.DataFrame, symbol: str) -> Axes:
     ax.plot(best.L, best.P, markersize=13, label="best threshold", **_STAR)
     ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), reverse=best.P.iloc[-1] > best.P.iloc[0])
     return ax
+
+
+def plot_approach(plot_rates: Callable[..., Axes], isolated: float, ceilings: pd.Series) -> Figure:
+    """Figure 13: the curves that `plot_rates` draws, under the technician's ceiling of each."""
+    figure, (whole, tops) = panels(["the whole curves", "their tops, enlarged"])
+    for ax in (whole, tops):
+        plot_rates(ax=ax, legend=False, ylabel="production rate $P$")
+    whole.legend(loc="lower right")
+    curves = list(tops.lines)
+    thin: dict[str, Any] = {"linewidth": 0.9, "linestyle": "-"}
+    whole.axhline(isolated, color="black", **thin)
+    bounds = [tops.axhline(isolated, color="black", label="first machine alone", **thin)]
+    for curve, (line, ceiling) in zip(curves, ceilings.items(), strict=True):
+        if ceiling < isolated:
+            label = f"ceiling of line {line}"
+            bounds.append(tops.axhline(ceiling, color=curve.get_color(), label=label, **thin))
+    tops.legend(handles=bounds, loc="lower right", handlelength=1.5)
+    depth = max(isolated - min(np.max(curve.get_ydata()) for curve in curves), isolated / 100)
+    tops.set_ylim(isolated - 2 * depth, isolated + depth / 5)
+    return figure
 
 
 def plot_gap(data: pd.DataFrame, xlabel: str) -> Figure:

@@ -106,10 +106,13 @@ def _limits(
         "If one machine fails much more often than the other, it should always be repaired first",
         frailest.threshold <= 2 and losses[1] < losses[0],
         f"This holds in substance. As the second machine's failure rate grows, the best threshold "
-        f"falls from {best[2][0]} to {frailest.threshold}, one level short of that rule. The rule "
-        f"loses {losses[0]:.2%} of the production rate at a difference of 1,000, and less beyond.",
+        f"falls from {best[2][0]} to {frailest.threshold}, one level short of the printed limit. "
+        f"Always repairing the second machine first loses {losses[0]:.2%} of the production rate "
+        "at a difference of 1,000, and less beyond.",
     )
-    thresholds, loss = quick_repairs["best threshold"], quick_repairs["loss with L = N, %"]
+    thresholds = quick_repairs["best threshold"]
+    # The paper's own range ends at a ratio of 10.
+    loss = quick_repairs.set_index("r2 / r1").loc[20:, "loss with L = N, %"]
     yield Claim(
         where,
         "If one machine's repairs are much quicker, the other should always be repaired first: if "
@@ -117,8 +120,10 @@ def _limits(
         best_threshold(case_line(3, 1e6)).threshold == capacity,
         f"The best threshold rises over the range that the paper plots, and then turns back. With "
         f"a capacity of {capacity} it is {_listed(thresholds)} when the second machine is repaired "
-        f"{_listed(quick_repairs['r2 / r1'])} times as fast. Little is at stake: the paper's rule "
-        f"loses between {loss.min():.2f}% and {loss.max():.2f}% of the production rate there.",
+        f"{_listed(quick_repairs['r2 / r1'])} times as fast. Little is at stake: always "
+        "repairing the first machine first, as that limit suggests, loses only about "
+        f"{loss.min():.2f}% to {loss.max():.2f}% of the production rate at ratios from "
+        f"{loss.index[0]:,} to {loss.index[-1]:,}.",
     )
 
 

@@ -42,8 +42,11 @@ def balance_table(side: str, equations: Mapping[State, Any]) -> pd.DataFrame:
     for state, equation in for_any_capacity(equations).items():
         out, inflow = printed.TABLE_1[side][state]
         theirs = f"${sympy.latex(sympy.Eq(out * P(*state), inflow))}$"
-        derived = f"${sympy.latex(equation)}$"
-        rows.append((str(state), derived, "the same" if differences[state] == 0 else theirs))
+        if differences[state] == 0:
+            theirs = "the same"
+        elif differences[state].xreplace({P(N, 0, 0): 0}) == 0:
+            theirs = "the same, given that $P(N, 0, 0) = 0$"
+        rows.append((str(state), f"${sympy.latex(equation)}$", theirs))
     return pd.DataFrame(rows, columns=["state", "derived", "printed"])
 
 
