@@ -75,7 +75,7 @@ def test_a_wrong_derivation_changes_the_verdicts_that_rest_on_it():
 
 @pytest.mark.parametrize("line", [batch_line(2, 3, 20), batch_line(6, 9, 31, initial_level=2)])
 def test_the_pseudo_inverse_agrees_with_the_solver(line):
-    distribution = paper.pseudo_inverse_distribution(line, from_start=True)
+    distribution = paper.pseudo_inverse_distribution(line)
     measures = paper.measures_of_distribution(line, distribution)
     assert measures == pytest.approx(paper.measures(line), rel=1e-10)
 

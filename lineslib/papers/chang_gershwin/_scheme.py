@@ -27,11 +27,11 @@ def final_classes(line: ExponentialLine, *, from_start: bool = False) -> list[In
     return markov.closed_classes(sparse.csr_array(linear_system(line)[0][:-1].T), start)
 
 
-def pseudo_inverse_distribution(line: ExponentialLine, *, from_start: bool = False) -> Floats:
-    """P[n, alpha1, alpha2] by eqs 89 and 92; `from_start` keeps only the states it ends among."""
+def pseudo_inverse_distribution(line: ExponentialLine) -> Floats:
+    """P[n, alpha1, alpha2] by eqs 89 and 92, on the final class that the line reaches."""
     matrix, target = linear_system(line)
     distribution = np.zeros(matrix.shape[1])
-    kept = final_classes(line, from_start=True)[0] if from_start else slice(None)
+    kept = final_classes(line, from_start=True)[0]
     distribution[kept] = np.linalg.pinv(matrix[:, kept]) @ target
     return distribution.reshape(-1, 2, 2)
 

@@ -86,10 +86,10 @@ def identity_claims(
     for where, (statement, holds, how) in results.items():
         yield Claim(where, statement, holds, f"{how}, {_IN_GENERAL}.")
     yield Claim(
-        "Proofs in section 4",
+        "Section 4",
         "The lemmas and theorems follow from the balance equations.",
         all(holds for _, holds, _ in results.values()),
-        "The results are right; the slips are in intermediate steps. The proof of eq. 29 twice "
+        "The results are right; the slips are in notation. The proof of eq. 29 twice "
         r"has $P(n, 1, 0)$ for the state probability $P(n, 0, 1)$. Eq. 46 has $\mu_1 + \mu_1$ for "
         r"$\mu_1 + p_1$, the first machine's batch rate plus its failure rate. Eqs 58, 62, 67, 70, "
         "71 and 81 interchange some indices or arguments, and the last term of eq. 82 should have "
@@ -182,7 +182,7 @@ def _reduction_error(line: ExponentialLine) -> float:
     residue = model_of(line).start[0] % divisor
     machines = [Machine(m.rate, *m.modes[0], batch=m.batch // divisor) for m in line.machines]
     reduced = measures(ExponentialLine(machines, [(line.buffers[0] - residue) // divisor]))
-    full = measures_of_distribution(line, pseudo_inverse_distribution(line, from_start=True))
+    full = measures_of_distribution(line, pseudo_inverse_distribution(line))
     return max(
         abs(divisor * reduced["P"] / full["P"] - 1),
         abs(divisor * reduced["level"] + residue - full["level"]),
