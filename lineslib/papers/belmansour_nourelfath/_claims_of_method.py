@@ -112,16 +112,17 @@ def supplementary_production(residuals: Mapping[str, Any], line: FluidLine) -> I
     not_empty = 1 - dipole.empty.sum()
     yield Claim(
         "Eq. 25",
-        "This weight on the supplementary production (what two merged machines deliver from their "
-        "buffer while their supply has stopped) corresponds to the probability that the buffer is "
-        "not empty.",
-        min(abs(ours - not_empty), abs(literal - not_empty)) < 0.01,
-        f"For the machines of Table 6 that probability is {not_empty:.3f}, and eq. 25 gives "
-        f"{ours:.3f}. This rests on our reading of its rate τ_j, which the paper does not define, "
-        "as the rate at which the buffer runs full. Of the times that the buffer becomes full or "
-        "empty, eq. 25 then gives the fraction in which it becomes full. If τ_j is instead the "
-        f"emptying rate of eq. 23, the result is {literal:.3f}. The difference concerns the "
-        "description: we use the formula as the weight, with good results.",
+        "For two merged machines inside a line, this formula weights the supplementary production "
+        "(what they deliver from their buffer while their supply has stopped). The weight "
+        "corresponds to the probability that their buffer is not empty.",
+        None,
+        "The paper does not define the formula's rate τ_j, and describes the weight only for "
+        "machines whose supply can stop. We read τ_j as the rate at which the buffer runs full. Of "
+        "the times that the buffer becomes full or empty, eq. 25 then gives the fraction in which "
+        "it becomes full. In a comparison of our own, on the two machines of Table 6 alone, that "
+        f"fraction is {ours:.3f}, and the probability that the buffer is not empty is "
+        f"{not_empty:.3f}. If τ_j is instead the emptying rate of eq. 23, the formula gives "
+        f"{literal:.3f}.",
     )
     yield Claim(
         "Eqs 26–28, 30–32",

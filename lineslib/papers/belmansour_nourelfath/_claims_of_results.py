@@ -77,6 +77,9 @@ def table_5(rates: pd.DataFrame, readings: pd.DataFrame) -> Iterator[Claim]:
     raised = percent(rates["pooled run"], rates["long run"])
     lowered = -percent(printed.TABLE_5["printed existing"], printed.TABLE_5["printed proposed"])
     labelled, exchanged = (readings[list(names)].max(axis=1) for names in (AS_LABELLED, EXCHANGED))
+    with_our_term = readings.iloc[-1]
+    two_labelled, one_labelled = with_our_term[list(AS_LABELLED)]
+    two_exchanged, one_exchanged = with_our_term[list(EXCHANGED)]
     yield Claim(
         "Table 5",
         "The column Error1 is the error of the proposed method (two failure modes) against "
@@ -100,7 +103,12 @@ def table_5(rates: pd.DataFrame, readings: pd.DataFrame) -> Iterator[Claim]:
         None,
         "Both methods include a supplementary production, whose term I is defined in works that "
         "we have not seen. With I = 0, our twelve values fit the two columns exchanged to within "
-        f"{exchanged.iloc[0]:.2f}%, and the columns as labelled to within {labelled.iloc[0]:.2f}%.",
+        f"{exchanged.iloc[0]:.2f}%, and the columns as labelled to within {labelled.iloc[0]:.2f}%. "
+        "With our own estimate of I, our rates with two modes are nearer to the proposed method's "
+        f"column than to the other (within {two_labelled:.1f}% against "
+        f"{two_exchanged:.1f}%). Those with one mode then fit neither column: they "
+        f"miss the existing method's by up to {one_labelled:.1f}%, and the other "
+        f"by up to {one_exchanged:.1f}%.",
     )
 
 
