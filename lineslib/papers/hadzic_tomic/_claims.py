@@ -103,9 +103,9 @@ def _eigenvectors(equal: Any, symmetric: Any) -> Iterator[Claim]:
         "Eqs 23–24",
         "The printed vector is the steady state of three equal machines with buffers of 2",
         _agree(legible.values(), map(ours.get, legible)),
-        f"The {len(legible)} formulas that are legible in our copy agree with sympy's eigenvector. "
-        f"A factor common to {len(printed.EQ_23_OVER_BETA)} of them is illegible, and we infer it "
-        "from one.",
+        f"Our copy shows {len(printed.EQ_23)} of the formulas in full, and they agree with sympy's "
+        f"eigenvector. Another {len(printed.EQ_23_OVER_BETA)} share a factor that we cannot read. "
+        "We infer that factor from one of them, and the others then agree too.",
     )
     matches = [_agree([a], [b]) for a, b in zip(symmetric, printed.EQ_25, strict=True)]
     reduces = _agree(symmetric.subs({printed.p1: printed.p, printed.p2: printed.p}), equal)
@@ -121,9 +121,7 @@ def _eigenvectors(equal: Any, symmetric: Any) -> Iterator[Claim]:
 
 
 def _formulas_for_measures(tabled: pd.DataFrame) -> Claim:
-    by_print = pd.DataFrame(
-        {name: measures_with_departures(line, ["eq. 30"]) for name, line in printed.LINES.items()}
-    ).T.stack()
+    by_print = _with_eq_30().T.stack()
     error = (100 * (by_print / tabled.exact.rename_axis([None, None]) - 1)).abs()
     worst = error.idxmax()
     return Claim(
@@ -153,19 +151,20 @@ def _tables(tabled: pd.DataFrame) -> Iterator[Claim]:
     cells = cells_of("exact")
     miss = cells.groupby("measure")["miss %"].max()
     theirs = printed.TABLES.astype(float)
-    exact = theirs.exact.unstack()
-    imbalance = max(
-        abs(line.p[0] - exact.BL1[name] - exact.PR[name]) for name, line in printed.LINES.items()
-    )
+    with_eq_30 = _with_eq_30()
+    remaining = match_print(with_eq_30.to_dict())["miss %"].max()
     yield Claim(
         "Tables 2–3",
         "The exact solution gives the tabulated measures of four lines with buffers of 2",
         cells.matches.all(),
         f"Our results round to {cells.matches.sum()} of the {len(cells)} printed values. The "
-        f"production rates differ by at most {miss.PR:.1f}%, and the other measures by up to "
-        f"{miss.max():.1f}%. In the printed values, "
-        f"the flows into and out of a line differ by up to {imbalance:.4f} parts per cycle; ours "
-        "balance. The largest error of aggregation in blocking or starvation becomes "
+        f"production rates differ by at most {miss.PR:.1f}%. The blocking of the first machine "
+        f"differs by up to {miss.BL1:.1f}%, but there the paper uses eq. 30; with that formula as "
+        f"printed, no measure differs by more than {remaining:.1f}%. Eq. 30 also accounts for the "
+        "largest gap between the printed flows into and out of a line, "
+        f"{_largest_imbalance(theirs.exact.unstack()):.4f} parts per cycle: our flows balance, but "
+        f"with that formula they differ by up to {_largest_imbalance(with_eq_30.T):.4f}. "
+        "With our values, the largest error of aggregation in blocking or starvation is "
         f"{tabled.percent.max():.2f}%, where the paper has {printed.LARGEST_ERROR}%.",
     )
     row = theirs.loc["L4", "WIP1"]
@@ -207,12 +206,13 @@ def _accuracy(tabled: pd.DataFrame, compared: pd.DataFrame) -> Iterator[Claim]:
     identical = distance.loc["L1"].loc[_LEVELS, 5].max()
     yield Claim(
         "Text on Figures 7–8",
-        "Larger discrepancies in the mean levels can be noticed, particularly at capacity 5, in "
-        f"both buffers for {_machines('L3')}, and in the second for {_machines('L2')}",
+        "The two methods' mean levels are further apart in three curves, above all at capacity 5: "
+        f"both buffers for {_machines('L3')}, and the second buffer for {_machines('L2')}",
         ((named[5] > named[2]) & (named[5] > identical)).all(),
         f"At capacity 5 these levels differ between the methods by {named[5].min():.3f} to "
         f"{named[5].max():.3f} parts, against at most {named[2].max():.3f} at capacity 2, and "
-        f"{identical:.3f} for identical machines at capacity 5.",
+        f"{identical:.3f} for identical machines at capacity 5. One line's name is blurred in our "
+        f"copy, in the text on the second buffer; we read it as that of the {_machines('L3')}.",
     )
     blocking = compared[(compared.N == 5) & compared.measure.isin(["BL1", "BL2"])]
     yield Claim(
@@ -221,8 +221,8 @@ def _accuracy(tabled: pd.DataFrame, compared: pd.DataFrame) -> Iterator[Claim]:
         "aggregation in two of the curves",
         None,
         "The names of the lines are blurred in our copy, and we have not seen the figures. In our "
-        "curves the exact probability at that capacity is lower by at most "
-        f"{blocking.gap.max():.4f}.",
+        "curves, the exact probability at that capacity is the lower one in "
+        f"{(blocking.gap > 0).sum()} of {len(blocking)}, by {blocking.gap.max():.4f}.",
     )
 
 
@@ -245,7 +245,7 @@ def _trends(compared: pd.DataFrame, shortfall: pd.DataFrame) -> Iterator[Claim]:
         "Work in process rises almost linearly with the capacity, at a slope that depends on the "
         "machines",
         (steps > 0).all().groupby(level="line").all().to_dict(),
-        "On three of the four lines, each added buffer place raises each mean level by "
+        "On three of the four lines, each added unit of capacity raises each mean level by "
         f"{others.min(axis=None):.2f} to {others.max(axis=None):.2f} parts. For {_machines('L4')}, "
         f"of which the first is the worst, the first buffer's mean level flattens: it is "
         f"{exact[3]:.2f}, {exact[4]:.2f} and {exact[5]:.2f} at capacities 3, 4 and 5. Aggregation "
@@ -273,6 +273,20 @@ def _bottlenecks(arrows: pd.DataFrame, compared: pd.DataFrame) -> Claim:
         f"methods rarely disagree on which is larger, but they can: on {len(changed)} of "
         f"{len(arrows)} lines that we tried{examples}, and in {on_their_lines.sum()} of the "
         f"paper's {len(on_their_lines)} cases.",
+    )
+
+
+def _with_eq_30() -> pd.DataFrame:
+    """The measures of the paper's lines, a column for each, with eq. 30 as our copy reads."""
+    return pd.DataFrame(
+        {name: measures_with_departures(line, ["eq. 30"]) for name, line in printed.LINES.items()}
+    )
+
+
+def _largest_imbalance(measures: pd.DataFrame) -> float:
+    """The largest gap between a line's inflow and outflow, from a row of measures for each."""
+    return float(
+        max(abs(line.p[0] - measures.BL1[n] - measures.PR[n]) for n, line in printed.LINES.items())
     )
 
 
