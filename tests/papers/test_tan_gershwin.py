@@ -77,6 +77,12 @@ def test_exactly_four_printed_entries_differ():
     assert paper.typeset(matrices, *matrices).count(r"\boxed") == 4
 
 
+def test_a_matrix_of_a_model_with_other_states_is_typeset_without_boxes():
+    text = paper.typeset({50: sympy.eye(2)}, 50)
+    assert r"1 & 0 \\ 0 & 1" in text
+    assert r"\boxed" not in text
+
+
 def test_the_interior_blocks_come_from_a_kronecker_sum():
     matrices = paper.derived_matrices()
     joint = sympy.kronecker_product(matrices[43], sympy.eye(2))

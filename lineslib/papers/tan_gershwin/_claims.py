@@ -17,7 +17,7 @@ QualityLine = Callable[..., FluidLine]  # of the speeds mu_u and mu_d, and the c
 
 _AGREEMENT = 1e-8
 _VERY_FAST = 10_000
-_QUALITY_LINE = "the line whose upstream machine can make bad parts"
+_QUALITY_LINE = "the line whose upstream machine has two up states and three down states"
 _STAGES = ("upstream", "downstream")
 
 
@@ -112,7 +112,7 @@ def _matrices(matrices: Matrices, conserved: pd.DataFrame) -> Iterator[Claim]:
         conserved["derived"].all(),
         f"All but {len(entries)} of their {sum(len(matrices[n]) for n in numbers)} entries agree "
         f"with our derivation. In the paper's symbols: {corrections}. With these corrections the "
-        "matrices conserve probability.",
+        "matrices conserve probability. The slips may be in the print or in our copy of it.",
         misprint=bool(entries),
     )
 
@@ -202,8 +202,8 @@ def _erlang_times(curves: Curves) -> Iterator[Claim]:
         f"{failures[0, -1]:.2f} or {repairs[0, -1]:.2f}."
         + opposite
         * (
-            " Both sentences hold with the two stages exchanged, so the labels may have been "
-            "swapped. We have not seen the figures, which may well agree with ours."
+            " Both sentences hold for the downstream machine, so the text may have exchanged the "
+            "two stages. We have not seen the figures, which may well agree with ours."
         ),
     )
 
@@ -255,12 +255,13 @@ def _simulation(
         "Sections 5.4 and 7",
         "After a million events of a continuous-flow simulation, the percentage error of the "
         "simulated production rate is below 0.00001.",
-        bool((typical < 1e-5).all()),
-        f"In our runs of about a million events, the root-mean-square error is "
+        None,
+        "The paper does not describe its simulator, so we cannot repeat the authors' runs. "
+        "In our own runs of about a million events, the root-mean-square error is "
         f"{typical.min():.3f}% to {typical.max():.3f}%, depending on the line. Of {values.size} "
         f"runs, {(values < 1e-5).sum()} are within 0.00001%, and {(values < 1e-3).sum()} are "
         "within 0.00001 read as a fraction. This is sampling error, and does not bear on the "
-        "analytical method. The paper does not describe its simulator, which may differ from ours.",
+        "analytical method.",
     )
 
 

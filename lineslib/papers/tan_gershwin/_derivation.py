@@ -83,7 +83,9 @@ def latex(expression: Any) -> str:
 
 
 def _typeset(derived: Matrices, number: int) -> str:
-    matrix, wrong = derived[number], differences(derived, number)
+    matrix = derived[number]
+    # A reader's own model may have other states, and then no entry has a printed counterpart.
+    wrong = differences(derived, number) if matrix.shape == printed.MATRICES[number].shape else []
     cells = [[latex(entry) for entry in row] for row in matrix.tolist()]
     notes = []
     for i, j in wrong:

@@ -112,11 +112,12 @@ def machines_words(machines: Sequence[Sequence[float]]) -> str:
 
 
 def quality_words(rates: Sequence[float]) -> str:
-    """Two sentences on the rates (p, r, g, h, r_Q, p', r') of the paper's section 5."""
+    """Sentences on the rates (p, r, g, h, r_Q, p', r') of the paper's section 5."""
     p, r, g, h, r_q, p_d, r_d = (f"{rate:g}" for rate in rates)
     return (
-        f"The upstream machine fails at rate $p = {p}$, is repaired at $r = {r}$, starts to make "
-        f"bad parts at $g = {g}$, is then stopped at $h = {h}$, and is corrected at "
+        f"The upstream machine has two up states, fails from either at rate $p = {p}$, and is "
+        f"repaired at $r = {r}$. It passes from the first up state to the second at $g = {g}$, "
+        f"from there to a third down state at $h = {h}$, and back to the first up state at "
         f"$r_Q = {r_q}$. The downstream machine fails at $p' = {p_d}$ and is repaired at "
         f"$r' = {r_d}$."
     )
