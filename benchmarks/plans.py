@@ -1,7 +1,8 @@
 """Whether plans for a target really make it, on random lines of 2 to 40 machines of each kind.
 
-The MTBF runs from 10 to 100,000 cycles. A target lies 30% to 80% of the way from the rate with the
-least buffers to the ceiling. The true rate is exact, or else from a longer run with another seed.
+The MTBF runs from 10 to 100,000 cycles. A target lies 20% to 70% of the way to the ceiling from the
+rate with small buffers: 2, plus a tenth of a mean repair. The true rate is exact, or else from a
+longer run with another seed.
 """
 
 from _harness import report  # isort: skip
@@ -52,9 +53,10 @@ def wasted(plan, rate, target):
 
 def trial(kind, number, count):
     random, mtbf = np.random.default_rng([number, KINDS.index(kind)]), MTBFS[number % len(MTBFS)]
-    line = random_line(kind, count, random, mtbf=mtbf, buffers=[1] * (count - 1))
-    lowest = toolkit_of(line.replace(buffers=line.least_buffers())).approximate_rate(None)
-    target = lowest + random.uniform(0.3, 0.8) * (line.ceiling() - lowest)
+    mtbf = 10 if kind is ll.BernoulliLine else mtbf  # about that of its p, which is all it has
+    line = random_line(kind, count, random, mtbf=mtbf, buffers=[2 + mtbf // 130] * (count - 1))
+    lowest = toolkit_of(line).approximate_rate(None)
+    target = lowest + random.uniform(0.2, 0.7) * (line.ceiling() - lowest)
     start = time.process_time()
     plan = ll.design.allocate_buffers(line, target=target)
     seconds = time.process_time() - start

@@ -30,7 +30,15 @@ _DEPENDS_ON_START = Note(
 
 def outcomes(line: "Line", state: Hashable) -> Iterator[tuple[Any, Any, Any]]:
     """The (next state, probability or rate, parts) that the rule lists, checked for their form."""
-    listed = line.rule(state)
+    try:
+        listed = line.rule(state)
+        listed = list(listed) if isinstance(listed, Iterator) else listed
+    except Exception as error:
+        error.add_note(
+            f"This happened in the rule, in state {reprlib.repr(state)} of a line with "
+            f"{len(line.buffers) + 1} machines and the buffers {line.buffers}."
+        )
+        raise
     if listed is None or isinstance(listed, Mapping):
         raise _not_triples(line, state, listed)
     for outcome in listed:
@@ -88,20 +96,26 @@ def measure_tables(line: "Line", states: Sequence[Hashable]) -> dict[str, Floats
     for name in _MEASURES:
         width = len(line.buffers) + (name != "buffer_levels")
         table = _table(given, name, width)
-        # Parts on machines may count towards a level, so only the shares have an upper limit.
-        highest = np.inf if name == "buffer_levels" else 1 + _ROUNDING
+        highest = np.add(line.buffers if name == "buffer_levels" else 1, _ROUNDING)
         if table is not None and np.all((table >= -_ROUNDING) & (table <= highest)):
             tables[name] = table
             continue
         for state, measures in zip(states, given, strict=True):
             row = _table([measures], name, width)
             if row is None or not np.all((row >= -_ROUNDING) & (row <= highest)):
-                allowed = "of at least 0" if name == "buffer_levels" else "from 0 to 1"
+                allowed = "from 0 to the capacities" if name == "buffer_levels" else "from 0 to 1"
                 raise ValueError(
                     f"{type(line).__name__}.measures must return a dict in which {name!r} holds "
                     f"{width} numbers {allowed}; in state {reprlib.repr(state)} it gave "
                     f"{measures!r}"
                 )
+    idle = np.maximum(tables["blocking"], tables["starvation"])  # A machine can be both at once.
+    if (too_busy := (tables["efficiency"] + idle > 1 + _ROUNDING).any(axis=1)).any():
+        raise ValueError(
+            f"{type(line).__name__}.measures must not let a machine work and be blocked or starved "
+            f"for more than all of its time; in state {reprlib.repr(states[too_busy.argmax()])} "
+            f"it gave {given[too_busy.argmax()]!r}"
+        )
     if unused := [name for name in given[0] if name not in _MEASURES]:
         raise ValueError(
             f"{type(line).__name__}.measures must give only {', '.join(_MEASURES)}, got "

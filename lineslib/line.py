@@ -108,6 +108,16 @@ class Line(Sketched):
         checks.choice(f"{name}.time", self.time, ("discrete", "continuous"))
         capacities = enumerate(checks.sequence("buffers", self.buffers))
         vars(self)["buffers"] = tuple(checks.whole(f"buffers[{i}]", n) for i, n in capacities)
+        for method in sorted(_THE_MODEL):
+            if not callable(getattr(self, method)):
+                raise TypeError(f"{name}.{method} must be a method, as in def {method}(self)")
+        checks.text_or_none(f"{name}.speed_parameter", self.speed_parameter)
+        checks.text_or_none("time_unit", self.time_unit)
+        for field in filter(None, ["machines", self.speed_parameter]):
+            if checks.is_sequence(entries := getattr(self, field, "")):
+                checks.one_per_gap(self.buffers, len(entries))
+        if (names := getattr(self, "names", None)) is not None:
+            vars(self)["names"] = checks.names(names, len(self.buffers) + 1)
 
     # The model: what a subclass must give.
 
@@ -176,7 +186,7 @@ class Line(Sketched):
         Parameters
         ----------
         max_states
-            A line with more states than this is refused. The limit is 1,000,000 by default.
+            A line with more states than this is refused. The limit is 500,000 by default.
 
         Returns
         -------
@@ -224,7 +234,8 @@ class Line(Sketched):
     def transient(self, times: Iterable[float]) -> "pd.DataFrame":
         """The exact expected behaviour after a cold start.
 
-        The line starts with all machines up, and with its buffers empty or at `initial_level`.
+        The line begins in its `start_state()`: for the models that lineslib ships, with all
+        machines up, and the buffers empty or at `initial_level`.
 
         Parameters
         ----------

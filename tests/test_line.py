@@ -24,6 +24,8 @@ from tests.own_models import Queues, ScrapLine
 
 MACHINES = [Machine(1.2, 0.05, 0.3), Machine(1, [0.02, 0.1], [0.1, 2]), Machine(1.5)]
 
+SHARES = {"buffer_levels": [0], "efficiency": [0.8, 0.8], "blocking": [0, 0], "starvation": [0, 0]}
+
 
 def assert_same(first, second, names=MEASURES):
     for name in names:
@@ -76,7 +78,7 @@ def test_a_fluid_line_with_a_buffer_says_what_to_use():
 
 
 def test_a_chain_past_the_limit_is_refused_with_its_size():
-    with pytest.raises(ValueError, match=r"at most 1,000,000 states.* has 2,357,947,691"):
+    with pytest.raises(ValueError, match=r"at most 500,000 states.* has 2,357,947,691"):
         BernoulliLine([0.9] * 10, [10] * 9).transient([1])
 
 
@@ -148,7 +150,7 @@ class TestOwnModel:
         assert first.std() == pytest.approx(second.std(), rel=0.08)
 
     def test_a_target_beyond_its_unknown_ceiling_is_refused(self, own, shipped):
-        with pytest.raises(ValueError, match="levels off"):
+        with pytest.raises(ValueError, match="was not reached"):
             design.allocate_buffers(own, target=1.1 * shipped.ceiling())
 
     def test_it_has_equations_and_a_picture(self, own, shipped):
@@ -184,6 +186,8 @@ def test_a_failure_probability_is_not_taken_for_a_speed():
         ({"rule": lambda self, state: [(state, 1.5, 0), (state, -0.5, 0)]}, "gave -0.5"),
         ({"rule": lambda self, state: [(state, 1.0, -1)]}, "parts that leave"),
         ({"measures": lambda self, state: {"buffer_levels": state}}, "'efficiency' holds 2"),
+        ({"measures": lambda self, state: SHARES | {"buffer_levels": [7]}}, "to the capacities"),
+        ({"measures": lambda self, state: SHARES | {"blocking": [1, 0]}}, "all of its time"),
     ],
 )
 @pytest.mark.parametrize("call", [lambda line: line.solve(), lambda line: line.simulate(10)])
@@ -191,3 +195,41 @@ def test_a_faulty_model_is_told_what_is_wrong(changes, words, call):
     line = type("Faulty", (ScrapLine,), changes)((0.9, 0.8), (0, 0), (2,))
     with pytest.raises((TypeError, ValueError), match=words):
         call(line)
+
+
+def test_a_target_beyond_a_first_plateau_is_reached():
+    class FromItsRule(ExponentialLine):
+        def rule(self, state):
+            return super().rule(state)
+
+    machines = [Machine(1, 0.001, 0.01), Machine(1.5, 0.001, 0.01)]
+    own, shipped = (kind(machines, [3]) for kind in (FromItsRule, ExponentialLine))
+    assert own.ceiling() is None
+    assert len({design.allocate_buffers(x, target=0.89).buffers for x in (own, shipped)}) == 1
+
+
+def test_a_field_that_the_rule_ignores_is_not_taken_for_a_speed():
+    @dataclass(frozen=True)
+    class Decorated(ScrapLine):
+        colours: tuple = (0.5, 0.5)
+        speed_parameter = "colours"
+
+    with pytest.raises(ValueError, match="does not depend on"):
+        design.bottleneck(Decorated((0.9, 0.8), (0, 0), (2,)))
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"names": ("a",)}, "each of the 2 machines"),
+        ({"names": "ab"}, "names must be a sequence"),
+        ({"buffers": (2, 2)}, "must hold 1 capacity"),
+    ],
+)
+def test_a_users_line_has_its_names_and_buffers_counted(changes, words):
+    @dataclass(frozen=True)
+    class Named(ScrapLine):
+        names: tuple | None = None
+
+    with pytest.raises((TypeError, ValueError), match=words):
+        Named((0.9, 0.8), (0, 0), (2,)).replace(**changes)

@@ -116,6 +116,16 @@ def one_per_gap(buffers: Any, machine_count: int) -> tuple[Any, ...]:
     return items
 
 
+def names(value: Any, machine_count: int) -> tuple[str, ...]:
+    """Return `value` as a tuple with one text per machine."""
+    items = sequence("names", value)
+    if not all(isinstance(name, str) for name in items):
+        raise TypeError(f"names must be texts, got {items}")
+    if len(items) != machine_count:
+        raise ValueError(f"names must name each of the {machine_count} machines, got {items}")
+    return items
+
+
 def count_text(count: int) -> str:
     """A count for a message. It may be too large for a float."""
     return f"{count:,}" if count < 10**15 else f"about 10^{math.log10(count):.0f}"

@@ -14,21 +14,25 @@ from lineslib._util import Floats, Ints, kernel
 SLOTS = 300_000  # Differences between candidates are then known to about 0.01% of the rate.
 _WARMUP = SLOTS // 10
 _SEED = 1
-_LANES = 16  # Candidates are padded to a multiple of this, so that no slow remainder loop runs.
+_LANES = 32  # candidates at a time; a fixed number lets the compiler use vector instructions
+_LEVEL, _CAPACITY = range(2)
 
 
-def compared_rates(p: tuple[float, ...], candidates: Sequence[Sequence[int]]) -> Floats:
+def compared_rates(p: tuple[float, ...], candidates: Sequence[Sequence[float]]) -> Floats:
     """The production rate with each set of capacities, on the same failures."""
-    # Machine i takes from row i and gives to row i + 1. The end rows never run out or fill up.
-    capacities = np.full((len(p) + 1, -(-len(candidates) // _LANES) * _LANES), 2 * SLOTS, np.int32)
-    capacities[1:-1, : len(candidates)] = np.minimum(np.transpose(candidates), 2 * SLOTS)
-    levels = np.zeros_like(capacities)
-    levels[0] = 2 * SLOTS
-    is_up = _slots_up(p)
-    _advance(is_up[:_WARMUP], capacities, levels)
-    levels[-1] = 0
-    _advance(is_up[_WARMUP:], capacities, levels)
-    return levels[-1, : len(candidates)] / SLOTS
+    is_up, never_reached = _slots_up(p), 2 * SLOTS
+    rates = np.empty(len(candidates))
+    for first in range(0, len(candidates), _LANES):
+        group = np.transpose(candidates[first : first + _LANES])
+        # Machine i takes from row i and gives to row i + 1. The end rows never run out or fill up.
+        state = np.zeros((len(p) + 1, 2, _LANES), dtype=np.int32)
+        state[0, _LEVEL] = state[:, _CAPACITY] = never_reached
+        state[1:-1, _CAPACITY, : group.shape[1]] = np.minimum(group, never_reached)
+        _advance(is_up[:_WARMUP], state.reshape(-1))
+        state[-1, _LEVEL] = 0
+        _advance(is_up[_WARMUP:], state.reshape(-1))
+        rates[first : first + _LANES] = state[-1, _LEVEL, : group.shape[1]] / SLOTS
+    return rates
 
 
 @lru_cache(maxsize=1)
@@ -42,14 +46,16 @@ def _slots_up(p: tuple[float, ...]) -> np.ndarray:
 
 
 @kernel
-def _advance(is_up: np.ndarray, capacities: Ints, levels: Ints) -> None:
-    count = is_up.shape[1]
+def _advance(is_up: np.ndarray, state: Ints) -> None:
+    """Levels and capacities share one flat array, so the compiler can see that none overlap."""
+    count, lanes, row = is_up.shape[1], np.uint64(_LANES), np.uint64(2 * _LANES)
     for slot in range(len(is_up)):
         for turn in range(count):
-            if is_up[slot, turn]:
-                before, after, room = count - 1 - turn, count - turn, capacities[count - turn]
-                source, sink = levels[before], levels[after]
-                for lane in range(len(room)):
-                    works = np.int32((source[lane] > 0) & (sink[lane] < room[lane]))
-                    source[lane] -= works
-                    sink[lane] += works
+            up, first = np.int32(is_up[slot, turn]), np.uint64((count - 1 - turn) * 2 * _LANES)
+            for lane in range(lanes):
+                before = first + lane
+                after = before + row
+                has_room = np.int32(state[after] < state[after + lanes])
+                works = up & np.int32(state[before] > 0) & has_room
+                state[before] -= works
+                state[after] += works

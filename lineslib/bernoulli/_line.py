@@ -56,12 +56,7 @@ class BernoulliLine(Line):
             checks.whole_capacity(f"buffers[{i}]", value, at_most=_MAX_CAPACITY)
             for i, value in enumerate(checks.one_per_gap(buffers, len(p)))
         )
-        if names is not None:
-            names = checks.sequence("names", names)
-            if not all(isinstance(name, str) for name in names):
-                raise TypeError(f"names must be texts, got {names}")
-            if len(names) != len(p):
-                raise ValueError(f"names must name each of the {len(p)} machines, got {names}")
+        names = None if names is None else checks.names(names, len(p))
         vars(self).update(p=p, buffers=buffers, names=names)
 
     @property

@@ -93,6 +93,7 @@ def bottleneck(line: Line) -> Bottleneck:
     sensitivities, margins = slopes / speeds, margins / speeds
     top, alone = sensitivities.argmax(), np.array(line.isolated_rates() or speeds)
     if gains.max() < _NO_GAIN:
+        _check_speeds_matter(line, performance)
         is_best = is_rival = alone <= alone.min() * (1 + _TIE)
     else:
         is_best = sensitivities >= sensitivities[top] * (1 - _TIE)
@@ -100,6 +101,21 @@ def bottleneck(line: Line) -> Bottleneck:
     machine = int(np.where(is_best, alone, np.inf).argmin())
     notes = _on_method(method, performance, margins) + _on_ties(performance, is_rival, gains)
     return Bottleneck(machine, performance.names[machine], sensitivities, gains, performance, notes)
+
+
+def _check_speeds_matter(line: Line, performance: Performance) -> None:
+    """Machines that gain nothing alone must lose something together, or these are not speeds."""
+    if performance.method != "exact" or performance.production_rate == 0:
+        return
+    slower = line
+    for machine in range(len(line.labels)):
+        slower = slower.with_faster_machine(machine, 0.5)
+    if slower.solve().production_rate >= performance.production_rate * (1 - _NO_GAIN):
+        raise ValueError(
+            f"the production rate of this {type(line).__name__} does not depend on its "
+            f"machine_speeds, {line.machine_speeds()}; set its speed_parameter to the field that "
+            "an improvement raises, or override machine_speeds and with_faster_machine"
+        )
 
 
 def _slopes(line: Line) -> tuple[Performance, str, Floats, Floats]:

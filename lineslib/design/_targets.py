@@ -10,8 +10,6 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
 from lineslib.design._allocations import Shares
 from lineslib.design._planner import CONFIRMED_TO, Planner
 from lineslib.line import toolkit_of
@@ -22,6 +20,8 @@ MAX_STEPS = 1_000_000
 _REACHED = 1 - 1e-12  # of a target, so that a rate copied from an earlier result reaches itself
 _TOLERATED = 0.998  # of the target: the true rate must be above this beyond reasonable doubt,
 _DOUBT = 1.5  # which is this many half-widths, or three standard errors
+_STILL = 1e-10  # A doubling of the buffers that gains less than this share gains nothing.
+_MOST_TRIED = 20_000  # steps; a simulation from a rule does not fill more
 _MAX_ROUNDS = 10  # Two or three are usual.
 _TRIMMING_ROUNDS = 3  # After these, a confirmed plan is kept even if a smaller one might do.
 
@@ -149,26 +149,26 @@ def _unreachable(planner: Planner, target: float, ceiling: float | None) -> Valu
 
 
 def _check_within_reach(planner: Planner, target: float) -> None:
-    """For a line that does not know its ceiling: refuse a target at which its rate levels off.
+    """For a line that does not know its ceiling: double the buffers until they reach the target.
 
-    The rate nears its limit at least as fast as 1 / capacity, so in the end each doubling of the
-    capacity gains at most half as much as the last. The test here allows for a far slower approach.
+    A rate that is slowing down proves nothing. It does so once the buffers cover the variation of
+    the cycles, and rises again when they begin to cover the repairs.
     """
-    spare, rates = 0, []
-    while spare <= MAX_STEPS:
+    spare, rates = 0, [-math.inf]
+    while True:
         result = planner.confirm(planner.guess(spare), precision=0.01)
-        margin = _margin(result)
-        rates.append(result.production_rate)
+        rates.append(result.production_rate - _margin(result))
         if rates[-1] >= target * _REACHED:
             return
-        earlier, latest = ([math.inf] * 2 + np.diff(rates).tolist())[-2:]
-        is_slowing = len(rates) > 3 and latest <= max(0.7 * earlier, margin)
-        if not planner.least or (is_slowing and rates[-1] + 3 * max(latest, margin) < target):
+        has_stopped = result.method == "exact" and abs(rates[-1] - rates[-2]) <= _STILL * rates[-1]
+        if not planner.least or (has_stopped and len(rates) > 4) or spare > _MOST_TRIED:
             break
         spare = max(2 * spare, len(planner.least))
     raise ValueError(
-        f"target {target:.10g} cannot be reached: as the buffers grow, the rate levels off near "
-        f"{max(rates):.4g}. Give {type(planner.line).__name__} a method ceiling for the exact limit"
+        f"target {target:.10g} was not reached: with buffers of up to "
+        f"{planner.line_with(planner.guess(spare)).buffers}, the highest rate was "
+        f"{max(rates):.4g}. Give {type(planner.line).__name__} a method ceiling, and such a target "
+        "is refused at once"
     )
 
 

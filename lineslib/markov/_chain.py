@@ -39,7 +39,7 @@ class Chain:
     time
         `"discrete"` or `"continuous"`.
     max_states
-        A rule that reaches more states than this is refused; by default 1,000,000. With sympy
+        A rule that reaches more states than this is refused; by default 500,000. With sympy
         expressions the limit is 2,000.
 
     Attributes

@@ -15,9 +15,9 @@ from lineslib._util import checks
 
 Rule = Callable[[Any], Mapping[Any, Any]]
 
-MAX_STATES = 1_000_000  # A simple rule gets there in two or three seconds.
+MAX_STATES = 500_000  # A simple rule gets there in a few seconds.
 MAX_SYMBOLIC_STATES = 2000  # sympy is a thousand times slower.
-TRANSITIONS_PER_STATE = 20  # The limit on transitions is this multiple of that on states.
+TRANSITIONS_PER_STATE = 40  # The limit on transitions is this multiple of that on states.
 _ROUNDING = 1e-15
 _SUM_TOLERANCE = 1e-9  # room for rounding, none for a forgotten case
 _MAX_STATE_BYTES = 10_000  # States that grow without end would fill the memory before the count.
@@ -149,9 +149,12 @@ def _checked(state: Hashable, weights: list[Any], time: str) -> list[Any]:
         else:
             wrong_sum = None if abs(total - 1) <= _SUM_TOLERANCE else f"{total:.12g}"
         if wrong_sum is not None:
+            hint = "if they are rates, use time='continuous'"
+            if not weights:
+                hint = "for a state that is never left, return {state: 1}"
             raise ValueError(
                 f"the probabilities out of state {reprlib.repr(state)} sum to {wrong_sum}, and "
-                "must sum to 1, counting that of staying; if they are rates, use time='continuous'"
+                f"must sum to 1, counting that of staying; {hint}"
             )
     return weights
 

@@ -68,7 +68,26 @@ def study(
     demand: float | None = None,
     **reading: str,
 ) -> Study:
-    """Answer the four questions for a sheet or a line. Empty `reading` options are left out."""
+    """Find a line's output, its bottleneck, the buffers that it needs, and what a shift makes.
+
+    Parameters
+    ----------
+    file
+        A spreadsheet, or a line.
+    model, **reading
+        As for `read_line`. Empty options are left out.
+    target
+        The production rate to plan buffers for; by default halfway to the ceiling.
+    shift
+        The length of a shift; by default 8 hours, or 480 if the line has no unit of time.
+    demand
+        The parts that a shift should make; by default the target over a shift.
+
+    Returns
+    -------
+    Study
+        The answers, which `Report` shows.
+    """
     for name, value in (("target", target), ("shift", shift), ("demand", demand)):
         if value is not None:
             checks.number(name, value, positive=True)

@@ -142,10 +142,14 @@ def equations_of_chain(chain: Chain) -> Equations:
     """The equations that `Chain.balance_equations` returns."""
     check_size(len(chain.states))
     arguments = {state: _arguments(state) for state in chain.states}
-    if len(set(arguments.values())) < len(arguments):  # such as 1 beside (1,)
+    if len(set(map(str, arguments.values()))) < len(arguments):  # such as 1 beside "1"
         arguments = {state: (Text(repr(state)),) for state in chain.states}
     unknowns = {state: probability(values) for state, values in arguments.items()}
-    return _balanced(chain.transitions(), unknowns, {}, chain.time)
+    moves = {
+        state: {after: int(w) if w == 1.0 else w for after, w in row.items()}
+        for state, row in chain.transitions().items()
+    }
+    return _balanced(moves, unknowns, {}, chain.time)
 
 
 def _arguments(state: Hashable) -> tuple[Any, ...]:

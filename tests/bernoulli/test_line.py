@@ -85,7 +85,7 @@ def test_bad_simulation_arguments_are_named(arguments):
 
 def test_capacities_compared_side_by_side_make_what_each_makes_alone():
     line = BernoulliLine([0.9, 0.8, 0.85, 1], [1, 1, 1])
-    candidates = [(1, 1, 1), (3, 1, 7), (10**9, 2, 2), *[(size, 4, 1) for size in range(1, 16)]]
+    candidates = [(1, 1, 1), (3, 1, 7), (10**9, 2, 2), *[(size, 4, 1) for size in range(1, 40)]]
     alone = [
         line.replace(buffers=sizes).simulate(300_000, 1, warmup=30_000, seed=1)
         for sizes in candidates[:4]

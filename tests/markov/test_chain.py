@@ -191,7 +191,7 @@ def test_a_faulty_rule_is_refused_with_its_state(moves, time, error, words):
 @pytest.mark.parametrize(
     ("rule", "start", "words"),
     [
-        (lambda n: {n + 1: 1.0}, 0, "more than 1,000,000 states"),
+        (lambda n: {n + 1: 1.0}, 0, "more than 500,000 states"),
         (lambda n: {n + 1: P}, 0, "more than 2,000 states"),
         (lambda past: {(*past, 0): 1.0}, (), "10,000 bytes"),
     ],
