@@ -14,13 +14,15 @@ SEEDS = range(100)
 STEADY = ll.Machine.from_times(1, 100, 10)
 LONG_STOPS = ll.Machine.from_times(1, [30, 200 * 60], [1, 8 * 60])
 TEN, TWO = ll.FluidLine([STEADY] * 10, [50] * 9), ll.FluidLine([STEADY] * 2, [10])
-HARD_CASES = [
+UNEQUAL = [ll.Machine.from_times(1, 5000, 100), ll.Machine.from_times(2, 300, 10)]
+HARD_CASES = [  # (name, line, horizon); without a horizon, the precision is 0.01
     *(("fluid, 10 machines, buffers of 50", TEN, horizon) for horizon in (480, 2400, 10_000)),
     ("fluid, 2 machines, buffer of 200", TWO.replace(buffers=[200]), 5000),
     ("Bernoulli, 5 machines, buffers of 10", ll.BernoulliLine([0.9] * 5, [10] * 4), 1000),
     ("Bernoulli, 2 machines, buffer of 100", ll.BernoulliLine([0.9] * 2, [100]), 10_000),
     ("fluid, 2 machines, stops of 8 hours", ll.FluidLine([LONG_STOPS] * 2, [10]), 480),
     *(("fluid, 2 machines, buffer of 10", TWO, horizon) for horizon in (480, 50_000)),
+    ("exponential, a fast machine's rare stops", ll.ExponentialLine(UNEQUAL, [30]), None),
 ]
 
 
@@ -46,10 +48,12 @@ def hard_cases():
     print(f"{'':<40}{'horizon':>8}{'rate':>6}{'levels: mean, worst':>21}{'cautions':>10}")
     truths = {line: truth_of(line) for line in dict.fromkeys(case[1] for case in HARD_CASES)}
     for name, line, horizon in HARD_CASES:
-        covers, is_warned = coverage(line, truths[line], horizon=horizon)
+        options = {"horizon": horizon} if horizon else {"precision": 0.01}
+        covers, is_warned = coverage(line, truths[line], **options)
         rate, *levels = covers.sum(axis=0)
         print(
-            f"{name:<40}{horizon:>8}{rate:>6}{np.mean(levels):>16.0f}{min(levels):>5}{is_warned.sum():>10}",
+            f"{name:<40}{horizon or '':>8}{rate:>6}{np.mean(levels):>16.0f}{min(levels):>5}"
+            f"{is_warned.sum():>10}",
             flush=True,
         )
 
@@ -85,4 +89,4 @@ if __name__ == "__main__":
         (10, 10_000),
         lambda random: {"horizon": round(log_uniform(random, 300, 10_000))},
     )
-    random_cases("MTBF 10 to 300, precision 0.01", 24, (10, 300), lambda _: {"precision": 0.01})
+    random_cases("MTBF 10 to 1,000, precision 0.01", 24, (10, 1000), lambda _: {"precision": 0.01})

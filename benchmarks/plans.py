@@ -25,7 +25,7 @@ def true_rate(line):
     tools = toolkit_of(line)
     if tools.exact_seconds() < 2:
         return line.solve("exact").production_rate, 0.0
-    run = tools.estimate(0.0007, 15, seed=12345)
+    run = tools.estimate(0.0007, 10, seed=12345)
     return run.production_rate, run.half_width.production_rate
 
 

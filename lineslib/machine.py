@@ -136,6 +136,13 @@ class Machine(Sketched):
                 "unit; for rates, use Machine(rate, failure_rate, repair_rate)",
                 stacklevel=2,
             )
+        elif machine.availability < 0.25 and is_called_by_user():
+            warnings.warn(
+                f"with an MTBF of {mtbf} and an MTTR of {mttr}, this machine is up only "
+                f"{machine.availability:.2%} of the time. Check that the two are in one unit, and "
+                "not exchanged",
+                stacklevel=2,
+            )
         return machine
 
     def replace(self, **changes: Any) -> Self:

@@ -11,7 +11,7 @@ import dataclasses
 import inspect
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from numbers import Real
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
@@ -147,6 +147,13 @@ class Toolkit:
         """What `approximate_rate` tends to as the buffers grow."""
         return self.line.ceiling()
 
+    def best_proportions(self) -> Sequence[float] | None:
+        """A better division of the capacity that the line has beyond its least, found directly.
+
+        None means that there is no such method for this line, and that a search must do it.
+        """
+        return None
+
     def capacity_strides(self) -> set[int]:
         """Changes of capacity, besides 1, that a search for buffers should try."""
         return set()
@@ -208,9 +215,20 @@ class Toolkit:
         """A seeded simulation that reaches a relative half-width, or else takes about this long."""
         return self.line._in_unit(simulation.to_precision(self, precision, seconds, seed))
 
-    def solve_by_simulation(self) -> Performance:
-        """What `solve()` returns when it has no other method that is good to 1%."""
-        return self.estimate(SOLVE_PRECISION, _SOLVE_SECONDS, seed=0)
+    def solve_by_simulation(
+        self, approximate: Callable[[], Performance] | None = None
+    ) -> Performance:
+        """What `solve()` returns when it has no other method that is known to be good to 1%.
+
+        If the line is slow to simulate, an approximation is preferred once a run has confirmed it.
+        """
+        if approximate is None:
+            return self.estimate(SOLVE_PRECISION, _SOLVE_SECONDS, seed=0)
+        if self.settling_time > self.time_simulated_in(_SOLVE_SECONDS):  # No run will settle.
+            brief = self.estimate(SOLVE_PRECISION, _SOLVE_SECONDS / 10, seed=0)
+            if (result := simulation.run_or_approximation(brief, approximate)) is not brief:
+                return result
+        return simulation.run_or_approximation(self.solve_by_simulation(), approximate)
 
     def simulated_slopes(self) -> Floats | None:
         """The rate's derivative by the logarithm of each speed, with a row for each replication.

@@ -28,6 +28,15 @@ def test_rates_or_mixed_units_typed_as_times_warn(times):
         Machine.from_times(*times)
 
 
+def test_exchanged_times_warn():
+    with pytest.warns(UserWarning, match="not exchanged"):
+        Machine.from_times(1, 10, 90)
+
+
+def test_a_precision_typed_as_a_horizon_is_noticed():
+    assert "precision=0.01" in LINE.simulate(0.01, seed=1).notes[-1]
+
+
 def test_real_machines_and_the_librarys_own_do_not_warn():
     with warnings.catch_warnings():
         warnings.simplefilter("error")

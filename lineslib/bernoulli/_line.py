@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Self
 
-from lineslib import simulation
 from lineslib._util import checks, interruptible, points_to_replace
 from lineslib.bernoulli import rules
 from lineslib.bernoulli._aggregation import solve_aggregation
@@ -91,8 +90,7 @@ class BernoulliLine(Line):
         if method == "aggregation" or (method == "auto" and len(self.p) == 2):  # exact for two
             return solve_aggregation(self.p, self.buffers, self.labels)
         if method == "auto":
-            run = self._toolkit().solve_by_simulation()
-            return simulation.run_or_approximation(run, lambda: self.solve("aggregation"))
+            return self._toolkit().solve_by_simulation(lambda: self.solve("aggregation"))
         if self.state_count > MAX_STATES:
             raise ValueError(
                 f"method 'exact' handles at most {MAX_STATES:,} states, and this line has "

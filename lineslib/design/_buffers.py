@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 # Beyond these a search would take more than minutes.
 _MAX_MACHINES = 50
 _MAX_TOTALS = 1000
-_CURVE_PRECISION = 0.002  # finer than a plot shows
+_PRECISION = 0.002  # of a rate that is only reported, and has no target to meet
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,7 @@ def allocate_buffers(
     planner = _planner(line, step)
     if total is not None and target is None:
         shares = planner.best(_spare_steps(planner, "total", total))
-        return _allocation(planner, Plan(shares, planner.confirm(shares)))
+        return _allocation(planner, Plan(shares, planner.confirm(shares, precision=_PRECISION)))
     if target is not None and total is None:
         target = checks.number("target", target)
         return _allocation(planner, plan_for_target(planner, target), target)
@@ -157,7 +157,7 @@ def _curve(
     rows, previous = {}, None
     for spare in progress(ascending, total=len(ascending), description="totals"):
         shares = _no_worse(planner, shares_of(spare), previous)
-        result = planner.confirm(shares, precision=_CURVE_PRECISION)
+        result = planner.confirm(shares, precision=_PRECISION)
         buffers, previous = planner.line_with(shares).buffers, shares
         rows[spare] = {
             "total": sum(buffers),
@@ -236,11 +236,13 @@ def _allocation(planner: Planner, plan: Plan, target: float = 0.0) -> Allocation
         text = "This plan could not be confirmed to reach the target: allow more capacity."
         notes.append(Note(text, "falls-short"))
     approximate = not planner.searches_exactly(spare) or result.method != "exact"
-    if approximate:
+    if approximate and spare > 0 and len(plan.shares) > 1:  # Otherwise there was no choice.
         text = "A slightly better allocation may exist: they were compared by an approximation."
         notes.append(Note(text, "approximate"))
     if not planner.tries_all(spare):
-        text = "There are too many allocations to try all; this one is the best of a local search."
+        text = (
+            "There are too many allocations to try all; this one is the result of a local search."
+        )
         notes.append(Note(text, "local-search"))
     return Allocation(
         buffers=line.buffers,

@@ -14,13 +14,14 @@ from lineslib.performance import Performance
 
 # How long a user is asked to wait, in the estimated seconds of `Toolkit`: for every allocation to
 # be tried, for a local search with exact scores, and for the exact rate of a finished plan.
-_EXHAUSTIVE_SECONDS, _CLIMB_SECONDS, _ONE_SOLUTION_SECONDS = 4.0, 15.0, 1.0
-CONFIRMED_TO = 0.001  # the relative half-width of a plan's simulated rate
-_CONFIRMATION_SECONDS = 8.0  # after which a wider one is accepted, and allowed for
+_EXHAUSTIVE_SECONDS, _CLIMB_SECONDS, _ONE_SOLUTION_SECONDS = 2.5, 5.0, 1.0
+CONFIRMED_TO = 0.0013  # as a relative half-width; 0.2% is then three standard errors
+_CONFIRMATION_SECONDS = 6.0  # after which a wider one is accepted, and allowed for
 _APPROXIMATION_SECONDS = 0.01  # per buffer, for one approximate score
 _SCORES_PER_BUFFER = 12  # in a typical local search
 _ROUGH_TRIALS = 4  # single moves per round; the less likely ones hardly ever pay
 _ROUGH_TOLERANCE = 2e-5  # A smaller gain is far inside an approximation's error.
+_FINE_ENOUGH = 3  # steps per buffer, from which rounding the best proportions loses little
 _NEARBY = 0.1  # of a total; the best proportions change little within it
 # A round of probes costs the square of the line's length, so longer lines get fewer rounds.
 _SHORT_LINE = 12  # machines
@@ -76,9 +77,8 @@ class Planner:
 
     def score(self, shares: Shares) -> float:
         """The rate that the search goes by: exact if that is affordable, and else approximate."""
-        return (self._exact_rate if self.searches_exactly(sum(shares)) else self._rough_rate)(
-            shares
-        )
+        is_exact = self.searches_exactly(sum(shares))
+        return self._exact_rate(shares) if is_exact else self._quick_rate(shares)
 
     def confirm(
         self, shares: Shares, seed: int = 2, precision: float = CONFIRMED_TO
@@ -105,6 +105,10 @@ class Planner:
             for shares in progress(allocations, total=len(allocations), description="buffers"):
                 score(shares)
             return _allocations.best_of_all(score, allocations)
+        if not exact and spare >= _FINE_ENOUGH * count:
+            proportions = toolkit_of(self.line_with(self.guess(spare))).best_proportions()
+            if proportions is not None:
+                return _allocations.scaled(proportions, spare)
         # A guess from a nearby total is already close, so it needs only short strides.
         distance = self._distance(spare)
         longest = int(math.log(max(1, min(distance, spare) / count / 4), 4))

@@ -174,13 +174,14 @@ def _check_within_reach(planner: Planner, target: float) -> None:
 
 def _first(reaches: Callable[[int], bool], near: int) -> int | None:
     """The least number above 0 that reaches, searched outwards from `near`; None if none does."""
-    low, high, stride = near - 1, near, 1
+    stride = max(1, near // 32)  # A guess is seldom nearer than this.
+    low, high = max(0, near - stride), near
     while not reaches(high):
         if high >= MAX_STEPS:
             return None
-        low, high, stride = high, min(high + stride, MAX_STEPS), 2 * stride
+        low, high, stride = high, min(high + stride, MAX_STEPS), 4 * stride
     while low > 0 and reaches(low):
-        low, high, stride = max(0, low - stride), low, 2 * stride
+        low, high, stride = max(0, low - stride), low, 4 * stride
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (low, middle) if reaches(middle) else (middle, high)

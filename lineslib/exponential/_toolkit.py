@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -84,6 +85,11 @@ class ExponentialToolkit(Toolkit):
 
     def approximate_ceiling(self) -> float:
         return min(self.line.isolated_rates())
+
+    def best_proportions(self) -> Sequence[float] | None:
+        if any(machine.batch > 1 for machine in self.line.machines):  # Their rate rises in stairs.
+            return None
+        return toolkit_of(self._as_fluid()).best_proportions()
 
     def capacity_strides(self) -> set[int]:
         # Between batch machines the rate can rise in stairs, which single steps do not climb.

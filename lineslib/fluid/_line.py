@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Self
 
-from lineslib import simulation
 from lineslib._util import checks, interruptible, points_to_replace
 from lineslib.fluid import _simulation, rules
 from lineslib.fluid._accuracy import is_within_one_percent
@@ -124,7 +123,7 @@ class FluidLine(Line):
         machines = self._plain_machines("decomposition")
         if result.method == "simulation" or is_within_one_percent(machines, self.buffers, result):
             return result
-        return simulation.run_or_approximation(tools.solve_by_simulation(), lambda: result)
+        return tools.solve_by_simulation(lambda: result)
 
     def _solve(self, method: str, supplementary: bool) -> Performance:
         if method == "aggregation":

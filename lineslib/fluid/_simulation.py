@@ -113,6 +113,7 @@ class FluidRun:
 
     def __init__(self, model: Model, random: np.random.Generator) -> None:
         self.model, self.random, self.now = model, random, _start(model, random)
+        self.expected_rows = 2
 
     def warm_up(self, duration: float) -> None:
         self._totals(duration)
@@ -128,6 +129,22 @@ class FluidRun:
             controls=means[_SHORTFALL],
         )
 
+    def set_capacities(self, capacities: Floats) -> None:
+        """Go on with other capacities. What no longer fits in a buffer is lost."""
+        self.model = self.model._replace(capacities=capacities)
+        np.minimum(self.now[2], capacities, out=self.now[2])
+
+    def events(self, duration: float) -> tuple[Floats, Floats, Floats]:
+        """Carry the run on, and return what ends each row of its log, its states and its speeds.
+
+        The log has room for twice as many rows as the last one had. Any further rows are left out.
+        """
+        count = len(self.model.starts)
+        log = np.empty((self.expected_rows, 3 * count + 1))
+        rows = _advance(self.model, *self.now, duration, self.random, log, stop_flag())[1]
+        self.expected_rows, log = 2 * rows, log[:rows]
+        return log[:, -1], log[:, count : 2 * count], log[:, 2 * count : 3 * count]
+
     def _totals(self, duration: float) -> Floats:
         no_log = np.empty((0, 0))
         return _advance(self.model, *self.now, float(duration), self.random, no_log, stop_flag())[0]
@@ -140,12 +157,12 @@ def sample_path(model: Model, horizon: float, seed: int | None) -> SamplePath:
 
     def record(rows: int) -> tuple[Floats, int]:
         random = np.random.default_rng(sequence)
-        log = np.empty((rows, 3 * stages))
+        log = np.empty((rows, 3 * stages + 1))
         return log, _advance(model, *_start(model, random), horizon, random, log, stop_flag())[1]
 
     # The first pass only counts the rows.
     log, _ = record(record(0)[1])
-    levels, states, speeds = log[:, 1:stages], log[:, stages : 2 * stages], log[:, 2 * stages :]
+    levels, states, speeds = log[:, 1:stages], log[:, stages : 2 * stages], log[:, 2 * stages : -1]
     return SamplePath(log[:, 0], levels, states.astype(np.int64) - model.offsets, speeds)
 
 
@@ -197,6 +214,7 @@ def _advance(
 
         if rows < len(log):
             _write(log[rows], time, levels, states, actual)
+            log[rows, -1] = event
         rows += 1
         if time >= duration or stop[0]:
             return totals, rows

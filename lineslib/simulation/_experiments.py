@@ -17,7 +17,7 @@ from lineslib.notes import Note, with_code
 from lineslib.performance import Performance
 from lineslib.simulation._replications import summarise, summarise_with_controls
 from lineslib.simulation._runs import Observation, Run
-from lineslib.simulation._time_scales import rarest_stop
+from lineslib.simulation._time_scales import RareStop, rarest_stop
 
 if TYPE_CHECKING:
     from lineslib.toolkit import Toolkit
@@ -47,7 +47,12 @@ def for_horizon(
         warmup = min(tools.settling_time, max(affordable, horizon))
     observations = observe(tools, warmup, horizon, replications, seed)
     result = summarise(observations, tools.line.labels, capacities)
-    return _with_notes(result, _cautions(tools, result, warmup, horizon, replications))
+    rare = rarest_stop(tools.profiles, result.production_rate, horizon * replications)
+    notes = _cautions(tools, result, warmup, horizon, replications, rare)
+    if notes and horizon <= 0.05:
+        text = f"If {horizon:g} was meant as a precision, write simulate(precision={horizon:g})."
+        notes.append(Note(text, "short-horizon"))
+    return _with_notes(result, notes)
 
 
 def observe(
@@ -101,15 +106,14 @@ def to_precision(
         horizon = sum(durations)
         result = summarise_with_controls(stretches, np.array(durations), line.labels, line.buffers)
         reached = relative_margin(result)
-        rare = rarest_stop(
-            tools.profiles, result.production_rate, horizon * replications, precision / 4
-        )
+        rate, negligible = result.production_rate, min(precision, reached) / 4
+        rare = rarest_stop(tools.profiles, rate, horizon * replications, negligible, reached)
         if (reached <= precision and rare is None) or horizon >= longest * (1 - 1e-9):
             break
         growth = _OVERSHOOT * min(reached / precision, _MOST_GROWTH) ** 2
         wanted = min(horizon * min(max(growth, 4 if rare else 1.3), _MOST_GROWTH), longest)
 
-    notes = _cautions(tools, result, warmup, horizon, replications, precision / 4)
+    notes = _cautions(tools, result, warmup, horizon, replications, rare)
     if reached > precision:
         text = (
             f"The simulation used up its budget of about {seconds:g} seconds. The production rate "
@@ -155,7 +159,7 @@ def _cautions(
     warmup: float,
     horizon: float,
     replications: int,
-    negligible: float = 0.0,
+    rare: RareStop | None,
 ) -> list[Note]:
     """Why the intervals of a run may not cover the steady state, if there is a reason."""
     notes = on_warm_up(tools, warmup, horizon)
@@ -167,7 +171,7 @@ def _cautions(
             "may be too narrow; a longer horizon or more replications would mend that."
         )
         notes.append(Note(text, "short-horizon"))
-    if rare := rarest_stop(tools.profiles, result.production_rate, observed, negligible):
+    if rare:
         text = (
             f"The run is too short for the rare stops of {result.names[rare.machine]}, which last "
             f"about {_time(rare.duration)} time units: it can expect only {rare.expected:.2g} of "
@@ -179,8 +183,8 @@ def _cautions(
 
 
 def on_warm_up(tools: "Toolkit", warmup: float, horizon: float) -> list[Note]:
-    """A caution if the rest of the start-up would take a hundredth of the observed time."""
-    if _SETTLED_ENOUGH * tools.settling_time - warmup <= horizon / 100:
+    """A caution if the rest of the start-up would take a thirtieth of the observed time."""
+    if _SETTLED_ENOUGH * tools.settling_time - warmup <= horizon / 30:
         return []
     text = (
         f"The line may take up to about {_time(tools.settling_time)} time units to settle, and the "

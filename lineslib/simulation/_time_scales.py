@@ -165,13 +165,18 @@ class RareStop(NamedTuple):
 
 
 def rarest_stop(
-    profiles: Sequence[Profile], rate: float, observed: float, negligible: float = 0.0
+    profiles: Sequence[Profile],
+    rate: float,
+    observed: float,
+    negligible: float = 0.0,
+    margin: float = np.inf,
 ) -> RareStop | None:
     """The stop that most spoils the intervals, if this much `observed` time has too few of them.
 
     The time that stops cost is a compound Poisson sum. Student's interval needs it to be nearly
     symmetric, which fails if a few stops carry much of its variance. A stop that costs less than
-    the share `negligible` of the time is ignored.
+    the share `negligible` of the time is ignored. The run's relative `margin` bounds the variance
+    that comes from everything else, which control variates may have removed.
     """
     stops = [(i, stop) for i, machine in enumerate(profiles) for stop in machine.stops]
     if not stops or rate == 0:
@@ -184,8 +189,9 @@ def rarest_stop(
     # Of a stop that will probably not be seen at all, what matters is the bias of missing it.
     effects = np.minimum(variances, (counts * costs) ** 2)
     is_rare = (counts < _ENOUGH_STOPS) & (counts * costs > negligible * observed)
-    is_rare &= effects > 0.02 * (cycles + effects.sum())
-    steady = cycles + effects[~is_rare].sum()
+    observed_variance = (margin / 2 * observed) ** 2
+    is_rare &= effects > 0.02 * min(cycles + effects.sum(), observed_variance)
+    steady = min(cycles + effects[~is_rare].sum(), observed_variance)
     if effects[is_rare].sum() <= 0.25 * steady:
         return None
     third_moment = (6 * counts * costs**3)[is_rare].sum()

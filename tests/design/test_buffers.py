@@ -75,10 +75,10 @@ def test_an_unreachable_target_is_refused_with_the_ceiling():
 @pytest.mark.parametrize("kind", [BernoulliLine, ExponentialLine, FluidLine])
 def test_ten_machines_beat_an_even_split_and_say_that_they_are_approximate(kind):
     line = random_line(kind, 10, 1)
-    plan = allocate_buffers(line, total=27)
+    plan = allocate_buffers(line, total=36)
     assert plan.approximate
     assert "approximate" in plan.notes[0]
-    even, planned = (x.simulate(1e5, seed=1) for x in (line.replace(buffers=[3] * 9), plan.line))
+    even, planned = (x.simulate(1e5, seed=1) for x in (line.replace(buffers=[4] * 9), plan.line))
     assert planned.production_rate > even.production_rate + even.half_width.production_rate
 
 

@@ -68,6 +68,8 @@ def test_a_precision_beyond_the_budget_is_told(monkeypatch):
         (BernoulliLine([0.9] * 2, [40]), 2000),
         (ExponentialLine([STEADY, Machine(1.2, 0.01, 0.1)], [300], initial_level=300), 2000),
         (FluidLine([STEADY, OTHER], [15]), None),
+        # The control variates remove the cycles' noise, and leave that of the rare stops.
+        (ExponentialLine([Machine(1, 2e-4, 0.01), Machine(0.5, 1 / 300, 0.1)], [30]), None),
     ],
 )
 def test_intervals_cover_the_steady_state_without_a_caution(line, horizon):
