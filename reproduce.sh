@@ -49,7 +49,7 @@ export JUPYTER_PREFER_ENV_PATH=1 PATH="$venv/bin:$PATH"
 unset JUPYTER_PATH
 
 case "${1:-}" in
-    --setup) ;;
+    --setup) exec "$python" -P -m lineslib.reproduce._compilation ;;
     --test) exec "$python" "$root/tests/run_checks.py" "${@:2}" ;;
     --lab)
         cd "$root"

@@ -82,8 +82,8 @@ def best(capacity):
 
 def long_buffer():
     matrix, target = sparse_system(100_000)
-    law = np.append(spsolve(matrix, target), 1).reshape(-1, 2, 2)
-    assert np.isclose(law[1:, :, 1].sum() / law.sum(), solve_pair(100_000).production_rate)
+    weights = np.append(spsolve(matrix, target), 1).reshape(-1, 2, 2)
+    assert np.isclose(weights[1:, :, 1].sum() / weights.sum(), solve_pair(100_000).production_rate)
     ratio = seconds(lambda: spsolve(matrix, target)) / seconds(lambda: solve_pair(100_000))
     report("N = 100,000: times faster than spsolve, its assembly not counted", ratio, at_least=10)
 

@@ -10,6 +10,7 @@ import hashlib
 import inspect
 import os
 import pickle
+import time
 import uuid
 from collections.abc import Iterator
 from pathlib import Path
@@ -18,6 +19,8 @@ from typing import Any
 import numba
 from numba.core.caching import FunctionCache
 from numba.core.serialize import dumps
+
+from lineslib._util._progress import PATIENCE, notify
 
 _SOURCE_DIGEST = "__source_digest__"
 
@@ -33,6 +36,26 @@ def attach_cache(compiled: Any) -> None:
         compiled._cache = _Cache(function)
 
 
+class _Wait:
+    """Tells the user, once, when compiling has gone on for a while."""
+
+    def __init__(self) -> None:
+        self.spent, self.since, self.is_told = 0.0, 0.0, False
+
+    def begin(self) -> None:
+        self.since = time.monotonic()
+
+    def check(self) -> None:
+        self.spent += time.monotonic() - self.since
+        self.since = time.monotonic()
+        if self.spent > PATIENCE and not self.is_told:
+            self.is_told = True
+            notify("lineslib is compiling its solvers. This happens once, and can take a minute.")
+
+
+_WAIT = _Wait()
+
+
 class _Cache(FunctionCache):
     def __init__(self, function: Any) -> None:
         super().__init__(function)
@@ -40,10 +63,13 @@ class _Cache(FunctionCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with contextlib.suppress(Exception):
-            return super().load_overload(signature, context)
+            if (loaded := super().load_overload(signature, context)) is not None:
+                return loaded
+        _WAIT.begin()
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
+        _WAIT.check()
         with contextlib.suppress(Exception):
             super().save_overload(signature, result)
 

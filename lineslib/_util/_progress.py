@@ -1,13 +1,31 @@
-"""A progress bar that appears only when work turns out to be long."""
+"""Word to a waiting user: a progress bar, and a notice, that appear only when work is long.
 
+Setting the environment variable TQDM_DISABLE hides both.
+"""
+
+import os
+import sys
 from collections.abc import Iterable
-from typing import TypeVar
+from typing import TextIO, TypeVar
 
 Item = TypeVar("Item")
 
+PATIENCE = 2.0  # seconds
+
 
 def progress(items: Iterable[Item], *, total: int | None, description: str) -> Iterable[Item]:
-    """Yield `items`. Setting the environment variable TQDM_DISABLE hides the bar."""
+    """Yield `items`, with a bar once that has taken a while."""
     from tqdm import tqdm
 
-    return tqdm(items, total=total, desc=description, delay=2, leave=False)
+    return tqdm(items, total=total, desc=description, delay=PATIENCE, leave=False, file=_stream())
+
+
+def notify(text: str) -> None:
+    """Show a line of text where the bar would be."""
+    if not os.environ.get("TQDM_DISABLE"):
+        print(text, file=_stream(), flush=True)
+
+
+def _stream() -> TextIO:
+    # Jupyter shows the error stream in a red band, which stays after a bar has cleared itself.
+    return sys.stdout if type(sys.stderr).__module__.startswith("ipykernel") else sys.stderr

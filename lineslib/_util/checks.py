@@ -101,12 +101,12 @@ def one_per_gap(buffers: Any, machine_count: int) -> tuple[Any, ...]:
             f"buffers=[{buffers}] * {machine_count - 1}"
         )
     items = sequence("buffers", buffers)
-    if any(_is_number(item) and item == math.inf for item in items):
-        raise ValueError(
-            f"buffers must be finite, got {reprlib.repr(list(items))}. For the rate with unlimited "
-            "buffers, call ceiling() on the line; for one unlimited buffer, give a capacity such "
-            "as 1e6"
-        )
+    for i, item in enumerate(items):
+        if _is_number(item) and item == math.inf:
+            raise ValueError(
+                f"buffers[{i}] must be finite, got inf. For the rate with unlimited buffers, call "
+                "ceiling() on the line; for one unlimited buffer, give a capacity such as 1e6"
+            )
     if len(items) != machine_count - 1:
         wanted = "1 capacity" if machine_count == 2 else f"{machine_count - 1} capacities"
         raise ValueError(

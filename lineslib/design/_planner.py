@@ -112,7 +112,9 @@ class Planner:
         # A guess from a nearby total is already close, so it needs only short strides.
         distance = self._distance(spare)
         longest = int(math.log(max(1, min(distance, spare) / count / 4), 4))
-        powers = {4**power for power in range(longest + 1)}
+        # Steps under a 64th of a buffer gain less than an approximation can tell.
+        shortest = 0 if exact else min(longest, int(math.log(max(1, spare / count / 64), 4)))
+        powers = {4**power for power in range(shortest, longest + 1)}
         strides = sorted(powers | toolkit_of(self.line).capacity_strides(), reverse=True)
         if exact:
             return _allocations.climb(score, self.guess(spare), strides, trials=count * count)

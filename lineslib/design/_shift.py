@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -41,8 +42,12 @@ class ShiftOutput:
     outputs: Floats
     duration: float
     time_unit: str | None
-    half_width: float = math.nan
+    half_width: float
     notes: tuple[Note, ...] = ()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Pickles of version 1 hold independent shifts, and no half-width.
+        vars(self).update({"half_width": float(simulation.half_width(state["outputs"]))} | state)
 
     @property
     def mean(self) -> float:

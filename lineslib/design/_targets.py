@@ -21,7 +21,7 @@ _REACHED = 1 - 1e-12  # of a target, so that a rate copied from an earlier resul
 _TOLERATED = 0.998  # of the target: the true rate must be above this beyond reasonable doubt,
 _DOUBT = 1.5  # which is this many half-widths, or three standard errors
 _STILL = 1e-10  # A doubling of the buffers that gains less than this share gains nothing.
-_MOST_TRIED = 20_000  # steps; a simulation from a rule does not fill more
+_MOST_TRIED = 5000  # steps; a simulation from a rule does not fill more
 _MAX_ROUNDS = 10  # Two or three are usual.
 _TRIMMING_ROUNDS = 3  # After these, a confirmed plan is kept even if a smaller one might do.
 
@@ -163,7 +163,8 @@ def _check_within_reach(planner: Planner, target: float) -> None:
         has_stopped = result.method == "exact" and abs(rates[-1] - rates[-2]) <= _STILL * rates[-1]
         if not planner.least or (has_stopped and len(rates) > 4) or spare > _MOST_TRIED:
             break
-        spare = max(2 * spare, len(planner.least))
+        # Small lines are cheap, and a simulation costs the same whatever the buffers.
+        spare = max((2 if result.method == "exact" else 8) * spare, len(planner.least))
     raise ValueError(
         f"target {target:.10g} was not reached: with buffers of up to "
         f"{planner.line_with(planner.guess(spare)).buffers}, the highest rate was "

@@ -37,15 +37,15 @@ def check_size(model: Model) -> None:
     limit = _MAX_TWO_MACHINE_STATES if has_two_machines else MAX_STATES
     if count > limit:
         raise ValueError(
-            f"solve handles at most {limit:,} states for {len(model.rates)} machines, and this "
-            f"line has {checks.count_text(count)}; use simulate"
+            f"method 'exact' handles at most {limit:,} states for {len(model.rates)} machines, "
+            f"and this line has {checks.count_text(count)}; use simulate"
         )
     if has_two_machines:
         shape = band_shape(model)
         work, size = markov.band_work(*shape), markov.band_bytes(*shape)
         if work > _MAX_BAND_WORK or size > _MAX_BAND_BYTES:
             raise ValueError(
-                f"solve handles at most {_MAX_BAND_WORK:.0e} multiplications and "
+                f"method 'exact' handles at most {_MAX_BAND_WORK:.0e} multiplications and "
                 f"{_MAX_BAND_BYTES / 1e9:g} GB, and batches {model.batches} with {count:,} states "
                 f"need {work:.0e} and {size / 1e9:.2g} GB; use simulate"
             )

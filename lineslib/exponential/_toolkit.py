@@ -31,6 +31,9 @@ _TWO_MACHINE_COST, _MANY_MACHINE_COST = (2e-4, 1e-7), (2e-3, 1e-5)
 _BATCH_EXPONENT = 0.7
 # These give each sensitivity a margin near 0.01, in about a second per machine.
 _COUPLED_STEP, _COUPLED_RUNS, _TICKS_PER_MACHINE = 0.02, 10, 400_000
+_FAR_ABOVE_CYCLES = 200  # a mean capacity at which random cycles cost at most half a per cent
+# Their cost falls as 1 / N in each buffer, so the best reserve grows with the root of the capacity.
+_RESERVE = 3.0
 _BURST = 4.0  # times the mean speed; from 4 to 16 it hardly changes the buffers chosen
 
 
@@ -89,7 +92,16 @@ class ExponentialToolkit(Toolkit):
     def best_proportions(self) -> Sequence[float] | None:
         if any(machine.batch > 1 for machine in self.line.machines):  # Their rate rises in stairs.
             return None
-        return toolkit_of(self._as_fluid()).best_proportions()
+        fluid = self._as_fluid()
+        mean = sum(fluid.buffers) / len(fluid.buffers)
+        if mean < _FAR_ABOVE_CYCLES:
+            return toolkit_of(fluid).best_proportions()
+        # The cycles would fill the run with events and leave no room for the rare stops. A reserve
+        # in each buffer covers their variation, and the rest is shared out for the stops alone.
+        reserve = _RESERVE * math.sqrt(mean)
+        steady = FluidLine(self.line.machines, [mean - reserve] * len(fluid.buffers))
+        shares = toolkit_of(steady).best_proportions()
+        return shares and [share + reserve for share in shares]
 
     def capacity_strides(self) -> set[int]:
         # Between batch machines the rate can rise in stairs, which single steps do not climb.

@@ -14,7 +14,7 @@ _EPILOGUE = """\
 ./reproduce.sh also takes one of these, as its first argument:
   --test                run ruff, mypy, import-linter, pytest and nbval
   --lab                 open JupyterLab on start-here.ipynb
-  --setup               only set up .venv
+  --setup               only set up .venv, and compile the solvers
 
 examples:
   ./reproduce.sh

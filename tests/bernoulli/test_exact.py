@@ -112,5 +112,5 @@ def test_too_many_states_are_refused_and_auto_steps_aside():
     line = BernoulliLine([0.9] * 12, [20] * 11)
     with pytest.raises(ValueError, match=r"2,000,000 states.*aggregation.*simulate"):
         line.solve("exact")
-    assert line.solve().method == "aggregation"
-    assert line.solve().distribution is None
+    result = line.solve()
+    assert (result.method, result.distribution) == ("simulation", None)

@@ -179,7 +179,7 @@ def test_two_hundred_thousand_states_conserve_flow():
 )
 def test_too_large_a_line_is_sent_to_the_simulator(line):
     with pytest.raises(ValueError, match="use simulate"):
-        line.solve()
+        line.solve("exact")
 
 
 def test_a_common_divisor_keeps_the_residue():

@@ -43,11 +43,11 @@ def test_bad_arguments_are_named(machines, buffers, error, message):
     ("line", "method", "message"),
     [
         (FluidLine([PLAIN] * 3, [1, 1]), "exact", "decomposition.*simulate"),
-        (FluidLine([PLAIN] * 3, [1, 1], failures="time"), "auto", "'time'.*simulate"),
-        (FluidLine([PLAIN, PAIRED, PLAIN], [1, 1]), "auto", "lathes.*simulate"),
+        (FluidLine([PLAIN] * 3, [1, 1], failures="time"), "decomposition", "'time'.*simulate"),
+        (FluidLine([PLAIN, PAIRED, PLAIN], [1, 1]), "decomposition", "lathes.*simulate"),
         (FluidLine([PLAIN, Stage.erlang(PLAIN, 1, 2)], [1]), "aggregation", "simulate"),
         (FluidLine([PLAIN, Machine(2)], [1]), "aggregation", "equal speeds.*decomposition"),
-        (FluidLine([Stage.erlang(PLAIN, 25, 25)] * 2, [1]), "auto", "2,500; use simulate"),
+        (FluidLine([Stage.erlang(PLAIN, 25, 25)] * 2, [1]), "exact", "2,500; use simulate"),
         (FluidLine([PLAIN], []), "magic", "method"),
     ],
 )

@@ -1,10 +1,13 @@
 """A kernel's module is loaded afresh, as by a new process, after its cache has been spoilt."""
 
 import importlib
+import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+
+from lineslib._util import _compile_cache
 
 SOURCE = """
 from typing import NamedTuple
@@ -85,3 +88,26 @@ def test_a_kernel_runs_without_any_writable_folder(load, monkeypatch):
 
     monkeypatch.setattr("numba.core.caching._CacheLocator.ensure_cache_path", refuse)
     assert load().run() == 2
+
+
+def test_a_long_compilation_is_announced_once(load, monkeypatch, capsys):
+    monkeypatch.delenv("TQDM_DISABLE")
+    monkeypatch.setattr(_compile_cache, "PATIENCE", 0)
+    monkeypatch.setattr(_compile_cache, "_WAIT", _compile_cache._Wait())
+    load().run()
+    load(added=1).run()
+    assert capsys.readouterr().err.count("is compiling") == 1
+
+
+def test_the_set_up_compiles_every_kernel():
+    program = """
+import gc
+from lineslib.reproduce._compilation import compile_kernels
+compile_kernels()
+kernels = [k for k in gc.get_objects() if type(k).__name__ == "_Kernel"]
+called = {name for k in kernels for name in k.py_func.__code__.co_names}
+print(len(kernels), *(k.__name__ for k in kernels if not k.overloads and k.__name__ not in called))
+"""
+    output = subprocess.check_output([sys.executable, "-c", program], text=True)
+    count, *missed = output.split()
+    assert (int(count) > 40, missed) == (True, [])

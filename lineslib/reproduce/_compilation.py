@@ -1,0 +1,39 @@
+"""Compiles every kernel, by giving each method a small problem: `./reproduce.sh --setup`."""
+
+import numpy as np
+from scipy import sparse
+
+import lineslib as ll
+from lineslib import markov
+from lineslib.line import toolkit_of
+
+_MACHINES = [ll.Machine(1 + i / 10, 0.1, 1) for i in range(7)]
+
+
+def compile_kernels() -> None:
+    """Fill the compile cache. With a full one, this takes a few seconds."""
+    bernoulli = ll.BernoulliLine([0.9, 0.8, 0.85, 0.9, 0.8], [7] * 4)
+    exponential = ll.ExponentialLine(_MACHINES[:3], [2, 2])
+    fluid = ll.FluidLine(_MACHINES, [5] * 6)
+    for line in (bernoulli, exponential, fluid):
+        line.solve()
+        line.simulate(10, seed=0)
+
+    ll.BernoulliLine([0.9, 0.8], [2]).solve()
+    ll.BernoulliLine([0.8, 0.8, 0.99, 0.8, 0.8], [3, 1000, 1000, 3]).solve("aggregation")
+    toolkit_of(bernoulli).approximate_rate(None)
+
+    ll.design.best_threshold(pair := ll.ExponentialLine(_MACHINES[:2], [3]))
+    pair.solve()
+    toolkit_of(ll.ExponentialLine(_MACHINES[:1], [])).simulated_slopes()
+
+    ll.FluidLine(_MACHINES[:2], [5]).solve().distribution.density(1.0)
+    fluid.sample_path(10, seed=0)
+    toolkit_of(fluid).best_proportions()
+
+    ring = np.ones(299)
+    markov.solve_multilevel(sparse.diags_array([ring, ring], offsets=[-1, 1], format="csr"))
+
+
+if __name__ == "__main__":
+    compile_kernels()
