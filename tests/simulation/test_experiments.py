@@ -63,7 +63,7 @@ def test_a_precision_beyond_the_budget_is_told(monkeypatch):
     [
         (FluidLine([STEADY] * 2, [200]), 5000),
         (FluidLine([STEADY] * 2, [10]), 480),
-        (FluidLine([Machine(1.01, 0.01, 0.1), STEADY], [3000]), 30_000),
+        (FluidLine([Machine(1.01, 0.01, 0.1), STEADY], [3000]), 100_000),
         (BernoulliLine([0.9] * 5, [10] * 4), 1000),
         (BernoulliLine([0.9] * 2, [40]), 2000),
         (ExponentialLine([STEADY, Machine(1.2, 0.01, 0.1)], [300], initial_level=300), 2000),

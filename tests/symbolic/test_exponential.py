@@ -51,7 +51,7 @@ def test_they_are_typeset_and_long_lists_are_cut():
 def test_refusals():
     with pytest.raises(ValueError, match="at most 2,000 states"):
         balance_equations(ExponentialLine([Machine(1, 1, 1)] * 2, [10**6]))
-    with pytest.raises(TypeError, match=r"line must be one of.*ExponentialLine"):
+    with pytest.raises(TypeError, match="line must be a Line, got Machine"):
         balance_equations(Machine(1))
     with pytest.raises(ValueError, match="state must be one of"):
         balance_equations(ExponentialLine([Machine(1)] * 2, [1])).of((2, 1, 1))
