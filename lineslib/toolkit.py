@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 RUN_SECONDS = 0.4  # one of the many simulations that a search or a derivative needs
 SOLVE_PRECISION = 0.003  # An error of 1% is then more than six standard errors.
 _SOLVE_SECONDS = 10.0
-_TRANSIENT_SECONDS = 0.5  # A chain that is solved this quickly shows its own settling time.
+_TRANSIENT_STATES = 500  # The exact transient of so few takes under a second, however slow it is.
 _REPLICATIONS = 10  # enough for Student's factor to be within 15% of its limit
 _SURVEYED_STATES = 300  # a few milliseconds of exploring
 # Building a chain is interpreted Python, at about these costs.
@@ -200,7 +200,7 @@ class Toolkit:
         line = self.line
         if self.profiles:
             return simulation.settling_time(self.profiles, line.buffers, self.start_levels())
-        if self.exact_seconds() < _TRANSIENT_SECONDS:
+        if self._survey.states <= _TRANSIENT_STATES:
             return _from_rule.settling_time(line)
         # Parts diffuse through all the buffers, each machine acting about once in as many events
         # as there are machines; and the slowest event, perhaps a repair, must have had its time.

@@ -233,3 +233,8 @@ def test_a_users_line_has_its_names_and_buffers_counted(changes, words):
 
     with pytest.raises((TypeError, ValueError), match=words):
         Named((0.9, 0.8), (0, 0), (2,)).replace(**changes)
+
+
+def test_a_users_line_with_a_long_buffer_is_simulated_without_its_transient():
+    run = Queues((1.0, 1.0), (3000,)).simulate(100, warmup=0, seed=1)
+    assert [note.code for note in run.notes] == ["short-warm-up"]

@@ -1,11 +1,11 @@
 """Simulation experiments on any kind of line: warm-up, run length and confidence intervals."""
 
+from lineslib.simulation._cautions import on_warm_up
 from lineslib.simulation._experiments import (
     check_events,
     for_each,
     for_horizon,
     observe,
-    on_warm_up,
     relative_margin,
     run_or_approximation,
     to_precision,

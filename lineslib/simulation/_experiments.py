@@ -1,4 +1,4 @@
-"""Planning a simulation: its warm-up, its length, and what must be said about the result.
+"""Planning a simulation: its warm-up and its length.
 
 Budgets are in the estimated seconds of `Toolkit`, so a seed gives the same result on any computer.
 """
@@ -15,9 +15,10 @@ from lineslib._util import interruptible, progress
 from lineslib.errors import ConvergenceError
 from lineslib.notes import Note, with_code
 from lineslib.performance import Performance
+from lineslib.simulation._cautions import cautions
 from lineslib.simulation._replications import summarise, summarise_with_controls
 from lineslib.simulation._runs import Observation, Run
-from lineslib.simulation._time_scales import RareStop, rarest_stop
+from lineslib.simulation._time_scales import rarest_stop
 
 if TYPE_CHECKING:
     from lineslib.toolkit import Toolkit
@@ -27,8 +28,6 @@ Result = TypeVar("Result")
 
 _WARMUP_SECONDS = 10.0  # the most that a default warm-up takes, unless the horizon takes longer
 _MAX_EVENTS = 1e12  # about a day of computing
-_LONG_ENOUGH = 0.5  # of the settling time, over all replications; below it, levels were missed
-_SETTLED_ENOUGH = 0.3  # of the settling time, which errs on the long side
 _FEWEST_REPLICATIONS, _MOST_REPLICATIONS = 10, 20  # Each needs its own warm-up.
 _STRETCHES = 4  # per replication and round; the control variates are fitted to these
 _FIRST_EVENTS = 2000  # per replication, so that its averages are roughly normal
@@ -48,7 +47,7 @@ def for_horizon(
     observations = observe(tools, warmup, horizon, replications, seed)
     result = summarise(observations, tools.line.labels, capacities)
     rare = rarest_stop(tools.profiles, result.production_rate, horizon * replications)
-    notes = _cautions(tools, result, warmup, horizon, replications, rare)
+    notes = cautions(tools, result, warmup, horizon, replications, rare)
     if notes and horizon <= 0.05:
         text = f"If {horizon:g} was meant as a precision, write simulate(precision={horizon:g})."
         notes.append(Note(text, "short-horizon"))
@@ -113,7 +112,7 @@ def to_precision(
         growth = _OVERSHOOT * min(reached / precision, _MOST_GROWTH) ** 2
         wanted = min(horizon * min(max(growth, 4 if rare else 1.3), _MOST_GROWTH), longest)
 
-    notes = _cautions(tools, result, warmup, horizon, replications, rare)
+    notes = cautions(tools, result, warmup, horizon, replications, rare)
     if reached > precision:
         text = (
             f"The simulation used up its budget of about {seconds:g} seconds. The production rate "
@@ -153,47 +152,6 @@ def relative_margin(result: Performance) -> float:
     return margin and (margin / result.production_rate if result.production_rate else math.inf)
 
 
-def _cautions(
-    tools: "Toolkit",
-    result: Performance,
-    warmup: float,
-    horizon: float,
-    replications: int,
-    rare: RareStop | None,
-) -> list[Note]:
-    """Why the intervals of a run may not cover the steady state, if there is a reason."""
-    notes = on_warm_up(tools, warmup, horizon)
-    observed = horizon * replications
-    if not notes and observed < _LONG_ENOUGH * tools.settling_time:
-        text = (
-            "Each replication sees only a moment of the line's slowest changes, which take up to "
-            f"about {_time(tools.settling_time)} time units. The intervals of the buffer levels "
-            "may be too narrow; a longer horizon or more replications would mend that."
-        )
-        notes.append(Note(text, "short-horizon"))
-    if rare:
-        text = (
-            f"The run is too short for the rare stops of {result.names[rare.machine]}, which last "
-            f"about {_time(rare.duration)} time units: it can expect only {rare.expected:.2g} of "
-            "them, so its intervals may be too narrow. A horizon of "
-            f"{_time(rare.time_needed / replications)} would do."
-        )
-        notes.append(Note(text, "rare-stops"))
-    return notes
-
-
-def on_warm_up(tools: "Toolkit", warmup: float, horizon: float) -> list[Note]:
-    """A caution if the rest of the start-up would take a thirtieth of the observed time."""
-    if _SETTLED_ENOUGH * tools.settling_time - warmup <= horizon / 30:
-        return []
-    text = (
-        f"The line may take up to about {_time(tools.settling_time)} time units to settle, and the "
-        f"warm-up was {_time(warmup)}. The results, above all the buffer levels, may still reflect "
-        "the start, which their intervals do not allow for."
-    )
-    return [Note(text, "short-warm-up")]
-
-
 def check_events(tools: "Toolkit", time: float) -> None:
     """Refuse to simulate this much time in all, if that would take more than about a day."""
     if (events := time * tools.event_rate()) > _MAX_EVENTS:
@@ -226,9 +184,3 @@ def _observed(duration: float, run: Run) -> list[Observation]:
 
 def _with_notes(result: Performance, notes: Sequence[Note]) -> Performance:
     return dataclasses.replace(result, notes=tuple(notes)) if notes else result
-
-
-def _time(value: float) -> str:
-    """Two digits, written out in full unless that would be very long."""
-    rounded = float(f"{value:.2g}")
-    return f"{rounded:,.0f}" if 10 <= rounded < 1e12 else f"{rounded:g}"

@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import linalg, stats
 
+from benchmarks._queues import queues
 from lineslib import Chain
 from lineslib.markov import _stationary, _symbolic, _transient
 
@@ -25,20 +26,6 @@ def sparse_weights(seed, count):
     weights = random.integers(1, 9, (count, count)) * (random.random((count, count)) < 1.6 / count)
     weights[np.arange(count), random.integers(count, size=count)] += 1
     return weights
-
-
-def grid(size, ratios):
-    def rule(state):
-        moves = {}
-        for axis, ratio in enumerate(ratios):
-            for step, rate in ((1, ratio), (-1, 1.0)):
-                if 0 <= state[axis] + step < size:
-                    moves[*state[:axis], state[axis] + step, *state[axis + 1 :]] = rate
-        return moves
-
-    chain = Chain(rule, (0,) * len(ratios), time="continuous")
-    weights = np.prod(np.power(ratios, chain.states), axis=1)
-    return chain, weights / weights.sum()
 
 
 def test_states_and_matrices():
@@ -67,14 +54,14 @@ def test_the_stationary_distribution_is_the_limit_from_the_start(seed, count):
 
 @pytest.mark.parametrize(("size", "ratios"), [(200, [0.1]), (30, [1e-3, 5.0]), (3, [1e-9] * 4)])
 def test_tiny_probabilities_keep_their_digits(size, ratios):
-    chain, truth = grid(size, ratios)
+    chain, truth = queues(size, ratios)
     np.testing.assert_allclose(chain.stationary(), truth, rtol=1e-12)
 
 
 def test_iteration_keeps_the_digits_of_tiny_probabilities_too(monkeypatch):
     for limit in ("_CHEAP_BAND", "_AFFORDABLE_BAND", "_LAST_RESORT_BAND"):
         monkeypatch.setattr(_stationary, limit, 0)
-    chain, truth = grid(12, [0.01, 0.3, 1.0])
+    chain, truth = queues(12, [0.01, 0.3, 1.0])
     assert truth.min() < 1e-28
     np.testing.assert_allclose(chain.stationary(), truth, rtol=1e-8)
 
@@ -116,7 +103,7 @@ def test_a_stiff_transient_over_a_long_time():
 
 def test_a_large_chain_stops_at_its_steady_state_or_at_the_limit(monkeypatch):
     monkeypatch.setattr(_transient, "_MAX_DENSE_STATES", 0)
-    chain, truth = grid(20, [0.5, 0.7])
+    chain, truth = queues(20, [0.5, 0.7])
     np.testing.assert_allclose(chain.transient([1e15])[0], truth, atol=1e-12)
     monkeypatch.setattr(_transient, "_MAX_WORK", 1e7)
     with pytest.raises(ValueError, match="times are too long"):
@@ -220,4 +207,4 @@ def test_a_diagram_shows_each_state_and_rate_as_text():
     ax.figure.canvas.draw()
     assert {text.get_text() for text in ax.texts} == {r"\$a", r"b\$ \$", "$p$", "$2 r$"}
     with pytest.raises(ValueError, match="at most 60 states"):
-        grid(61, [1.0])[0].draw()
+        queues(61, [1.0])[0].draw()
