@@ -111,10 +111,11 @@ def measure_tables(line: "Line", states: Sequence[Hashable]) -> dict[str, Floats
                 )
     idle = np.maximum(tables["blocking"], tables["starvation"])  # A machine can be both at once.
     if (too_busy := (tables["efficiency"] + idle > 1 + _ROUNDING).any(axis=1)).any():
+        first = int(too_busy.argmax())
         raise ValueError(
             f"{type(line).__name__}.measures must not let a machine work and be blocked or starved "
-            f"for more than all of its time; in state {reprlib.repr(states[too_busy.argmax()])} "
-            f"it gave {given[too_busy.argmax()]!r}"
+            f"for more than all of its time; in state {reprlib.repr(states[first])} "
+            f"it gave {given[first]!r}"
         )
     if unused := [name for name in given[0] if name not in _MEASURES]:
         raise ValueError(

@@ -26,7 +26,7 @@ def best_capacities(
     """Capacities that sum to `total`, from a run of this duration with failures by operation."""
     mean = total / len(start)
     capacities = _fitted(np.array(start, dtype=float), total)
-    run = FluidRun(model_of(machines, capacities, "operation"), np.random.default_rng(_SEED))
+    run = FluidRun(model_of(machines, list(capacities), "operation"), np.random.default_rng(_SEED))
     history = []
     for piece in range(PIECES):
         run.set_capacities(capacities)
