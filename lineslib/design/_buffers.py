@@ -12,7 +12,7 @@ import numpy as np
 from lineslib._util import Floats, checks, progress
 from lineslib.design._allocations import Shares, scaled
 from lineslib.design._planner import Planner
-from lineslib.design._targets import MAX_STEPS, Plan, meets, plan_for_target
+from lineslib.design._targets import MAX_STEPS, Plan, is_inconclusive, meets, plan_for_target
 from lineslib.line import Line, toolkit_of
 from lineslib.notes import HasNotes, Note, with_code
 from lineslib.performance import with_margin
@@ -233,7 +233,12 @@ def _allocation(planner: Planner, plan: Plan, target: float = 0.0) -> Allocation
         )
         notes += [Note(text, "simulated"), *with_code(result.notes, "short-warm-up", "rare-stops")]
     if target and not meets(result, target):
-        text = "This plan could not be confirmed to reach the target: allow more capacity."
+        text = "This plan could not be confirmed to reach the target: " + (
+            "the simulation is too noisy to tell, so the plan was sized by an approximation. "
+            "Check it with a long run of plan.line.simulate."
+            if is_inconclusive(result)
+            else "allow more capacity."
+        )
         notes.append(Note(text, "falls-short"))
     approximate = not planner.searches_exactly(spare) or result.method != "exact"
     if approximate and spare > 0 and len(plan.shares) > 1:  # Otherwise there was no choice.

@@ -20,6 +20,7 @@ MAX_STEPS = 1_000_000
 _REACHED = 1 - 1e-12  # of a target, so that a rate copied from an earlier result reaches itself
 _TOLERATED = 0.998  # of the target: the true rate must be above this beyond reasonable doubt,
 _DOUBT = 1.5  # which is this many half-widths, or three standard errors
+_APPROXIMATION_ERROR = 0.02  # of the rate; a run with a wider margin says less than the scores do
 _STILL = 1e-10  # A doubling of the buffers that gains less than this share gains nothing.
 _MOST_TRIED = 5000  # steps; a simulation from a rule does not fill more
 _MAX_ROUNDS = 10  # Two or three are usual.
@@ -45,39 +46,51 @@ def plan_for_target(planner: Planner, target: float) -> Plan:
         raise _unreachable(planner, target, ceiling)
 
     correction = _Correction(planner, ceiling, target)
-    confirmed, too_small = None, -1
+    plan, confirmed, too_small, is_last = None, None, -1, False
     for attempt in range(_MAX_ROUNDS):
         # If the corrections keep falling short, the total grows ever faster regardless.
         fewest = too_small + 1 + (too_small * 2**attempt // 100 if attempt > 2 else 0)
         spare = _least_spare(planner, correction.reaches, min(fewest, MAX_STEPS))
-        if confirmed is not None and (spare is None or spare >= sum(confirmed.shares)):
+        if spare is None or (confirmed is not None and spare >= sum(confirmed.shares)):
             break
-        if spare is None:
-            raise _unreachable(planner, target, ceiling)
         shares = planner.best(spare)
         plan = Plan(shares, planner.confirm(shares, seed=2 + attempt))
         if meets(plan.performance, target):
             confirmed = plan
         else:
             too_small = spare
+        if is_last:
+            break
+        if is_inconclusive(plan.performance):
+            correction.rely_on_scores()
+            too_small, is_last = -1, True
+            continue
         correction.learn(plan)
         is_close = plan.performance.production_rate <= correction.aim + _margin(plan.performance)
         is_final = planner.searches_exactly(spare) or is_close
         if (confirmed is plan and is_final) or (confirmed and attempt >= _TRIMMING_ROUNDS):
             break
+    if plan is None:
+        raise _unreachable(planner, target, ceiling)
     return confirmed or plan
 
 
 def meets(performance: Performance, target: float) -> bool:
     """Whether the rate reaches the target, and cannot plausibly be more than 0.2% below it."""
+    if is_inconclusive(performance):
+        return False
     rate = performance.production_rate
     return rate >= target * _REACHED and rate - _DOUBT * _margin(performance) >= target * _TOLERATED
 
 
+def is_inconclusive(performance: Performance) -> bool:
+    """Whether a run is too noisy to judge a plan, or saw too few stops for its margin to hold."""
+    is_wide = _margin(performance) > _APPROXIMATION_ERROR * performance.production_rate
+    return is_wide or bool(with_code(performance.notes, "rare-stops"))
+
+
 def _margin(performance: Performance) -> float:
-    """The rate's half-width; doubled if the run saw too few stops for it to be trusted."""
-    margin = performance.half_width.production_rate if performance.half_width else 0.0
-    return 2 * margin if with_code(performance.notes, "rare-stops") else margin
+    return performance.half_width.production_rate if performance.half_width else 0.0
 
 
 class _Correction:
@@ -109,9 +122,16 @@ class _Correction:
             self.factor = loss / max(self._approximate_loss(plan.shares), loss / 100)
         self._aim_with(margin)
 
+    def rely_on_scores(self) -> None:
+        """Forget the runs, and aim high enough to allow for the approximation's own error."""
+        self.factor, self.offset = 1.0, 0.0
+        self._aim_at(self.target * (1 + _APPROXIMATION_ERROR))
+
     def _aim_with(self, margin: float) -> None:
         """Aim high enough that a run with this margin will probably confirm the plan."""
-        aim = max(self.target, self.target * _TOLERATED + _DOUBT * margin) + margin / 2
+        self._aim_at(max(self.target, self.target * _TOLERATED + _DOUBT * margin) + margin / 2)
+
+    def _aim_at(self, aim: float) -> None:
         self.aim = min(aim, (self.target + 3 * (self.ceiling or math.inf)) / 4)
 
     def _approximate_loss(self, shares: Shares) -> float:

@@ -179,3 +179,14 @@ def test_the_curve_is_the_two_machine_closed_form():
 def test_bad_questions_are_refused(question):
     with pytest.raises(ValueError, match=r"total|step"):
         allocate_buffers(BernoulliLine([0.9] * 3, [1, 1]), **question)
+
+
+def test_a_run_too_noisy_to_confirm_neither_inflates_the_plan_nor_refuses_it(monkeypatch):
+    monkeypatch.setattr(_planner, "_CONFIRMATION_SECONDS", 0.01)
+    machines = [Machine.from_times(cycle, 1e5, 1e4) for cycle in (1, 0.9, 0.95, 1.05)]
+    plan = allocate_buffers(ExponentialLine(machines, [2] * 3), target=0.78)
+    (doubt,) = (note for note in plan.notes if note.code == "falls-short")
+    assert "too noisy" in doubt
+    # Beside buffers of thousands, the variation of the cycles hardly counts.
+    rate = FluidLine(machines, plan.buffers).simulate(precision=0.002, seed=1).production_rate
+    assert 0.78 < rate < 0.78 * 1.04
