@@ -1,6 +1,7 @@
 """Ctrl-C ends long calls. Each would otherwise run for hours, so no test here is timed."""
 
 import _thread
+import signal
 import threading
 
 import pytest
@@ -13,6 +14,14 @@ LINES = [
     ExponentialLine(MACHINES[:3], [2, 2]),
     FluidLine(MACHINES[:3], [2, 2]),
 ]
+
+
+@pytest.fixture(autouse=True)
+def _ctrl_c_is_heard():
+    """A shell's background job ignores Ctrl-C, and these tests would then never end."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 def assert_interrupted(call):
