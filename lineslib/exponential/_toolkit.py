@@ -94,8 +94,8 @@ class ExponentialToolkit(Toolkit):
             return None
         fluid = self._as_fluid()
         mean = sum(fluid.buffers) / len(fluid.buffers)
-        if mean < _FAR_ABOVE_CYCLES:
-            return toolkit_of(fluid).best_proportions()
+        if mean < _FAR_ABOVE_CYCLES:  # The local search finds plans nearly 1% better here.
+            return None
         # The cycles would fill the run with events and leave no room for the rare stops. A reserve
         # in each buffer covers their variation, and the rest is shared out for the stops alone.
         reserve = _RESERVE * math.sqrt(mean)
