@@ -7,9 +7,10 @@ import pytest
 from hypothesis import settings
 
 import lineslib
-from lineslib._util import environment
+from lineslib._util import Allowance, environment
 
 os.environ.update(environment.REPEATABLE)
+Allowance.is_granted = False  # A test must not depend on what the compile cache holds.
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")

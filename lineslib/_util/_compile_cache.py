@@ -36,6 +36,11 @@ def attach_cache(compiled: Any) -> None:
         compiled._cache = _Cache(function)
 
 
+def is_cached(compiled: Any) -> bool:
+    """Whether the disk holds this version of a kernel, for any types of argument."""
+    return isinstance(compiled._cache, _Cache) and compiled._cache._cache_file.exist()
+
+
 class _Wait:
     """Tells the user, once, when compiling has gone on for a while."""
 
@@ -96,6 +101,9 @@ class _Files:
         for other in self._folder.glob(f"{self._name}-*.nbc"):
             if not other.name.startswith(self._stem()):  # of an earlier version of the code
                 other.unlink(missing_ok=True)
+
+    def exist(self) -> bool:
+        return any(self._folder.glob(f"{self._stem()}-*.nbc"))
 
     def flush(self) -> None:
         for path in self._folder.glob(f"{self._name}-*.nbc"):

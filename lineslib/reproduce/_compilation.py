@@ -5,6 +5,7 @@ from scipy import sparse
 
 import lineslib as ll
 from lineslib import markov
+from lineslib._util import Allowance
 from lineslib.line import toolkit_of
 
 _MACHINES = [ll.Machine(1 + i / 10, 0.1, 1) for i in range(7)]
@@ -12,6 +13,7 @@ _MACHINES = [ll.Machine(1 + i / 10, 0.1, 1) for i in range(7)]
 
 def compile_kernels() -> None:
     """Fill the compile cache. With a full one, this takes a few seconds."""
+    Allowance.is_granted = False
     bernoulli = ll.BernoulliLine([0.9, 0.8, 0.85, 0.9, 0.8], [7] * 4)
     exponential = ll.ExponentialLine(_MACHINES[:3], [2, 2])
     fluid = ll.FluidLine(_MACHINES, [5] * 6)
