@@ -1,5 +1,6 @@
 """The project's one plot style, curves, and diagrams of lines and chains."""
 
+from lineslib.plotting._animation import Animation, animate
 from lineslib.plotting._chain_diagram import draw_chain
 from lineslib.plotting._curves import panels, plot_curves
 from lineslib.plotting._design_plots import (
@@ -36,6 +37,8 @@ from lineslib.plotting._style import styled as styled
 
 __all__ = [
     "COLOURS",
+    "Animation",
+    "animate",
     "draw_chain",
     "draw_line",
     "draw_series",

@@ -1,0 +1,236 @@
+"""A moving picture of one run of a line."""
+
+import base64
+import math
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from lineslib._util import Floats, checks, replace_files
+from lineslib.line import Line, toolkit_of
+from lineslib.plotting._line_diagram import wrapped
+from lineslib.plotting._recording import ACTIVITIES, Recording, record
+from lineslib.plotting._style import COLOURS, INK, MUTED
+from lineslib.plotting._svg import TEXT_WINDOW, Timeline, element, escaped, text
+
+_MOST_MACHINES = 100
+_MOST_FRAMES, _FEWEST_FRAMES = 200, 50
+_MACHINE_FRAMES = 1200  # Long lines get fewer frames, which keeps their files small.
+_LONGEST_SECONDS, _SECONDS_PER_FRAME = 20.0, 0.5
+_MOST_DOTS_PER_SECOND = 3.0  # The eye cannot follow faster ones.
+_FILLS = dict(zip(ACTIVITIES, (COLOURS[2], COLOURS[1], "#F0E442", "#E4E4E4"), strict=True))
+
+# In pixels.
+_PITCH, _ROW, _HEADER, _MARGIN = 168, 128, 52, 84
+_BOX_WIDTH, _BOX_HEIGHT, _TANK_WIDTH, _TANK_HEIGHT, _DOT_GAP = 52, 40, 28, 60, 14
+_LEAST_WIDTH, _PER_ROW, _MOST_SHELVES = 504, 5, 15
+
+
+@dataclass(frozen=True, repr=False)
+class Animation:
+    """The result of `animate`. Jupyter plays it in a loop.
+
+    Attributes
+    ----------
+    svg
+        The text of the picture's SVG file.
+    description
+        What it shows, for readers who cannot see it.
+
+    Examples
+    --------
+    >>> ll.plotting.animate(ll.BernoulliLine([0.9, 0.7], [5]), 40)
+    <Animation of 2 machines from time 0 to 40>
+    """
+
+    svg: str
+    description: str
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write an SVG file, which any web browser plays.
+
+        Parameters
+        ----------
+        path
+            The file to write. Its name ends in `.svg`.
+
+        Returns
+        -------
+        None
+
+        Examples
+        --------
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "line.svg")
+        ...     ll.plotting.animate(ll.BernoulliLine([0.9, 0.7], [5]), 40).save(path)
+        ...     path.read_text(encoding="utf-8")[:4]
+        '<svg'
+        """
+        if Path(path).suffix.lower() != ".svg":
+            raise ValueError(
+                f"path must end in .svg, the format of an animation, got {os.fspath(path)!r}"
+            )
+        replace_files({Path(path): self.svg.encode()})
+
+    def __repr__(self) -> str:
+        return f"<{self.description}>"
+
+    def _repr_html_(self) -> str:
+        # An untrusted notebook hides SVG outputs and removes inline SVG, but it shows an image.
+        source = f"data:image/svg+xml;base64,{base64.b64encode(self.svg.encode()).decode()}"
+        return element("img", alt=self.description, style="max-width:100%", src=source)
+
+
+def animate(line: Line, duration: float, seed: int | None = 1) -> Animation:
+    """Show one simulated run of a line: parts move, buffers fill, and stops spread.
+
+    The run begins as a simulation does, with the machines up and the buffers empty or at their
+    initial levels. It is cut into at most 200 frames, which play for at most 20 seconds. A frame
+    shows averages over its stretch of time, so a machine that did several things in it has several
+    colours. Dots move while a machine works, in proportion to its output.
+
+    Parameters
+    ----------
+    line
+        A line of any kind, with at most 100 machines.
+    duration
+        The time to show, in the line's unit; in discrete time, a whole number of slots. Stops are
+        easiest to follow if this is 10 to 30 times the mean time to repair.
+    seed
+        The same seed gives the same picture. With None, every call shows another run.
+
+    Returns
+    -------
+    Animation
+        Leave it as the last line of a notebook's cell to see it, or call its `save`.
+
+    Examples
+    --------
+    >>> machines = [ll.Machine.from_times(1, mtbf=60, mttr=12, name=name) for name in "ABC"]
+    >>> ll.plotting.animate(ll.FluidLine(machines, [6, 6], time_unit="min"), 240)
+    <Animation of 3 machines from time 0 to 240 min>
+    """
+    is_divisible = toolkit_of(line).divisible
+    seed = None if seed is None else checks.whole("seed", seed)
+    count = len(line.labels)
+    if count > _MOST_MACHINES:
+        raise ValueError(f"line must have at most {_MOST_MACHINES} machines, got {count}")
+    most_frames = min(max(_MACHINE_FRAMES // count, _FEWEST_FRAMES), _MOST_FRAMES)
+    run = record(line, duration, seed, most_frames)
+    unit = f" {line.time_unit}" if line.time_unit else ""
+    machines = f"{count} machines" if count > 1 else "one machine"
+    description = f"Animation of {machines} from time 0 to {run.times[-1]:g}{unit}"
+    return Animation(_picture(line, run, is_divisible, unit, description), description)
+
+
+def _picture(line: Line, run: Recording, is_divisible: bool, unit: str, description: str) -> str:
+    count = len(line.labels)
+    seconds = min(_SECONDS_PER_FRAME * len(run.levels), _LONGEST_SECONDS)
+    timeline = Timeline(seconds)
+    rows = math.ceil(count / _PER_ROW)
+    per_row = math.ceil(count / rows)
+    drawn = 2 * _MARGIN + _PITCH * (per_row - 1) + (rows > 1) * _PITCH // 4
+    width, height = max(drawn, _LEAST_WIDTH), _HEADER + rows * _ROW
+    travels = _travels(run.flows, seconds)
+    parts = [element("rect", width=width, height=height, fill="white")]
+    parts += _header(timeline, run.times, unit, width)
+    for i, name in enumerate(line.labels):
+        x = (width - drawn) // 2 + _MARGIN + _PITCH * (i % per_row)
+        y = _HEADER + _ROW * (i // per_row) + _ROW // 2
+        reach = _PITCH // 2 - _TANK_WIDTH // 2
+        parts += _conveyor(timeline, f"M{x - reach} {y}h{2 * reach}", travels[:, i])
+        parts += _machine(timeline, name, run.shares[:, i], x, y)
+        if i < count - 1:
+            levels, capacity = run.levels[:, i], line.buffers[i]
+            parts += _buffer(timeline, levels, capacity, is_divisible, x + _PITCH // 2, y)
+    return element(
+        "svg",
+        element("title", escaped(description)),
+        TEXT_WINDOW,
+        *parts,
+        xmlns="http://www.w3.org/2000/svg",
+        width=width,
+        height=height,
+        viewBox=f"0 0 {width} {height}",
+        font_family="DejaVu Sans,Verdana,sans-serif",
+        font_size=12,
+        text_anchor="middle",
+        fill=INK,
+    )
+
+
+def _travels(flows: Floats, seconds: float) -> Floats:
+    """How far the dots of each machine have moved when each frame begins, and at the end."""
+    fastest = flows.max() * len(flows) / seconds
+    dots = flows * _MOST_DOTS_PER_SECOND / max(fastest, _MOST_DOTS_PER_SECOND)
+    return (_DOT_GAP * np.vstack([0 * dots[0], dots.cumsum(axis=0)])).round()
+
+
+def _header(timeline: Timeline, times: Floats, unit: str, width: int) -> Iterator[str]:
+    """The legend, the clock, and a bar that grows with the time."""
+    for position, (activity, fill) in enumerate(_FILLS.items()):
+        x = 12 + 82 * position
+        yield element("rect", x=x, y=12, width=14, height=14, fill=fill, stroke=MUTED)
+        yield text(activity, x + 19, 23, text_anchor="start")
+    tick = 10.0 ** math.floor(math.log10(times[-1] / 12))  # The clock shows 12 to 120 readings.
+    readings = np.floor(times[:-1] / tick + 1e-9) * tick
+    yield timeline.changing_text([f"time {t:,.10g}{unit}" for t in readings], width - 80, 23)
+    bar = {"x": 12, "y": 36, "height": 3}
+    yield element("rect", width=width - 24, fill=_FILLS["starved"], **bar)
+    yield element("rect", timeline.gliding("width", [0, width - 24]), width=0, fill=MUTED, **bar)
+
+
+def _conveyor(timeline: Timeline, route: str, travels: Floats) -> Iterator[str]:
+    """The way into a machine and out of it. The dots are the dashes of a thick line."""
+    yield element("path", d=route, stroke=MUTED, fill="none")
+    yield element(
+        "path",
+        timeline.gliding("stroke-dashoffset", (-travels).tolist()),
+        d=route,
+        fill="none",
+        stroke=COLOURS[0],
+        stroke_width=8,
+        stroke_linecap="round",
+        stroke_dasharray=f"0 {_DOT_GAP}",
+    )
+
+
+def _machine(timeline: Timeline, name: str, shares: Floats, x: int, y: int) -> Iterator[str]:
+    """A box with a band for each activity, its name above it, and its main activity below."""
+    left, top = x - _BOX_WIDTH // 2, y - _BOX_HEIGHT // 2
+    box = {"x": left, "y": top, "height": _BOX_HEIGHT}
+    ends = (_BOX_WIDTH * shares.cumsum(axis=1)).round()
+    for position, fill in reversed(list(enumerate(_FILLS.values()))):
+        yield timeline.stepping("rect", "width", ends[:, position].tolist(), fill=fill, **box)
+    yield element("rect", width=_BOX_WIDTH, fill="none", stroke=INK, stroke_width=1.5, **box)
+    for row, words in enumerate(reversed(wrapped(name, 16, 2).splitlines())):
+        yield text(words, x, top - 8 - 14 * row, font_weight="bold")
+    # Rounding first keeps a tie from being settled differently on another computer.
+    activities = [ACTIVITIES[k] for k in shares.round(6).argmax(axis=1)]
+    yield timeline.changing_text(activities, x, y + _BOX_HEIGHT // 2 + 16)
+
+
+def _buffer(
+    timeline: Timeline, levels: Floats, capacity: float, is_divisible: bool, x: int, y: int
+) -> Iterator[str]:
+    """A tank, with its level and capacity below it. An unlimited one is scaled to its peak."""
+    full = capacity if capacity < math.inf else max(levels.max(), 1.0)
+    height = _TANK_HEIGHT if full else 12
+    left, top = x - _TANK_WIDTH // 2, y - height // 2
+    tank = {"x": left, "y": top, "width": _TANK_WIDTH}
+    empty = (height * (1 - levels / (full or 1))).round().clip(0, height)
+    yield element("rect", height=height, fill=COLOURS[0], **tank)
+    yield timeline.stepping("rect", "height", empty.tolist(), fill="white", **tank)
+    if not is_divisible and 1 < capacity <= _MOST_SHELVES:
+        shelves = np.linspace(top, top + height, int(capacity) + 1)[1:-1]
+        route = "".join(f"M{left} {shelf:.1f}h{_TANK_WIDTH}" for shelf in shelves)
+        yield element("path", d=route, stroke="#CCCCCC")
+    yield element("rect", height=height, fill="none", stroke=MUTED, stroke_width=1.5, **tank)
+    digits = 1 if is_divisible and 0 < full < 5 else 0
+    limit = f"{capacity:,.10g}" if capacity < math.inf else "∞"
+    texts = [f"{level:,.{digits}f} / {limit}" for level in levels.round(6).clip(0) + 0.0]
+    yield timeline.changing_text(texts, x, y + _TANK_HEIGHT // 2 + 20)
