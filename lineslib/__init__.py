@@ -7,10 +7,12 @@ Describe the machines, put them in a line, and solve it:
 >>> round(ll.FluidLine(machines, buffers=[10]).solve().production_rate, 4)
 0.8587
 
-`FluidLine` suits steady cycle times, `ExponentialLine` variable ones, and `BernoulliLine` a paced
-line with short stops. `read_line` reads a spreadsheet. `design` finds bottlenecks and allocates
-buffers, `plotting` draws, and `symbolic` derives equations. `Chain` and `Line` are for models of
-your own. Ask for help on any of these, as in `help(ll.FluidLine)`.
+`PlantLine` is a line as a plant has it, with parallel machines, scrap and assembly. Of the
+analytical models, `FluidLine` suits steady cycle times, `ExponentialLine` variable ones, and
+`BernoulliLine` a paced line with short stops. `read_line` reads a spreadsheet. `design` finds
+bottlenecks, ranks improvements and allocates buffers, `plotting` draws, and `symbolic` derives
+equations. `Chain` and `Line` are for models of your own. Ask for help on any of these, as in
+`help(ll.PlantLine)`.
 
 The public interface is `__all__` here and in `design`, `plotting` and `symbolic`.
 """
@@ -28,6 +30,7 @@ from lineslib.machine import Machine
 from lineslib.markov import Chain
 from lineslib.notes import Note
 from lineslib.performance import Measures, Performance
+from lineslib.plant import PlantLine, Station
 from lineslib.spreadsheet import read_line
 
 __version__ = "0.2.0"
@@ -42,8 +45,10 @@ __all__ = [
     "Measures",
     "Note",
     "Performance",
+    "PlantLine",
     "SamplePath",
     "Stage",
+    "Station",
     "read_line",
 ]
 # Loaded on first use: matplotlib and sympy take longer to import than most lines to solve.

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -46,6 +46,8 @@ class Measures:
     (True, (2,))
     """
 
+    _measures: ClassVar[tuple[str, ...]] = MEASURES
+
     production_rate: float
     buffer_levels: Floats
     blocking: Floats
@@ -54,8 +56,8 @@ class Measures:
     lead_time: float
 
     def __getitem__(self, name: str) -> Any:
-        if name not in MEASURES:
-            raise KeyError(f"a measure must be one of {', '.join(MEASURES)}, got {name!r}")
+        if name not in self._measures:
+            raise KeyError(f"a measure must be one of {', '.join(self._measures)}, got {name!r}")
         return getattr(self, name)
 
 
@@ -101,6 +103,8 @@ class Performance(Measures, HasNotes):
     )
     """
 
+    _per_machine: ClassVar[tuple[str, ...]] = PER_MACHINE
+
     lead_time: float = field(init=False)
     method: str
     names: tuple[str, ...]
@@ -139,7 +143,7 @@ class Performance(Measures, HasNotes):
         return None if self._build_distribution is None else self._build_distribution()
 
     def __repr__(self) -> str:
-        rows = [f"{name}={self._text(name)}" for name in MEASURES]
+        rows = [f"{name}={self._text(name)}" for name in self._measures]
         rows.append(f"method={self.method!r}")
         if self.time_unit:
             rows.append(f"time_unit={self.time_unit!r}")
@@ -148,19 +152,24 @@ class Performance(Measures, HasNotes):
         return "Performance(\n" + "".join(f"    {row},\n" for row in rows) + ")"
 
     def _repr_html_(self) -> str:
-        columns = [self._cells(name) for name in PER_MACHINE]
+        columns = [self._cells(name) for name in self._per_machine]
         columns.append([*self._cells("buffer_levels"), ""])
-        head = _row("th", ["machine", *PER_MACHINE, "level of next buffer"])
+        head = _row("th", ["machine", *self._per_machine, "level of next buffer"])
         body = "".join(_row("td", cells) for cells in zip(self.names, *columns, strict=True))
         notes = "".join(f"<p><em>{html.escape(note)}</em></p>" for note in self.notes)
-        unit = html.escape(self.time_unit or "")
-        per, span = (f" per {unit}", f" {unit}") if unit else ("", "")
         # The two classes keep MathJax away from dollar signs in machine names.
         return (
             '<div class="tex2jax_ignore mathjax_ignore">'
-            f"<p><strong>Production rate {self._text('production_rate')}{per}</strong>, "
-            f"lead time {self._text('lead_time')}{span} ({html.escape(self.method)})</p>"
+            f"<p>{self._summary_html()} ({html.escape(self.method)})</p>"
             f"<table><thead>{head}</thead><tbody>{body}</tbody></table>{notes}</div>"
+        )
+
+    def _summary_html(self) -> str:
+        unit = html.escape(self.time_unit or "")
+        per, span = (f" per {unit}", f" {unit}") if unit else ("", "")
+        return (
+            f"<strong>Production rate {self._text('production_rate')}{per}</strong>, "
+            f"lead time {self._text('lead_time')}{span}"
         )
 
     def _cells(self, name: str) -> list[str]:
@@ -177,6 +186,8 @@ class Performance(Measures, HasNotes):
 
 def with_margin(value: float, width: float) -> str:
     """Four digits, or as many more as the margin needs."""
+    if value == math.inf:
+        return "inf"
     digits = 4
     if 0 < width < value < math.inf:
         digits = min(12, max(4, 1 + math.floor(math.log10(value)) - math.floor(math.log10(width))))

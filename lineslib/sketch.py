@@ -9,7 +9,9 @@ class Sketch(NamedTuple):
 
     names: tuple[str, ...]
     details: tuple[str, ...]  # a few short rows under each machine
-    buffers: tuple[str, ...]
+    buffers: tuple[str, ...]  # one after each machine but the last
+    feeds: tuple[int, ...] = ()  # the machine that each buffer leads to; by default the next
+    counts: tuple[int, ...] = ()  # of parallel machines at each position; by default 1
 
 
 class Sketched(ABC):

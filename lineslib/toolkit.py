@@ -11,7 +11,7 @@ import dataclasses
 import inspect
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from numbers import Real
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
@@ -21,6 +21,7 @@ import numpy as np
 from lineslib import _from_rule, markov, simulation
 from lineslib._util import Floats, checks, progress
 from lineslib.errors import ConvergenceError
+from lineslib.levers import Lever, usual_levers
 from lineslib.performance import Performance
 from lineslib.sketch import Sketched, caption_of
 
@@ -61,6 +62,7 @@ class Toolkit:
     # The relative change in a speed for a simulated derivative. Two runs with one seed soon drift
     # apart, so the change must stand out from their noise.
     simulated_step: ClassVar[float] = 0.04
+    fewest_events: ClassVar[int] = 2000  # per replication, so that its averages are roughly normal
 
     def __init__(self, line: "Line", *, has_own_solver: bool = False) -> None:
         self.line, self._has_own_solver = line, has_own_solver
@@ -92,6 +94,22 @@ class Toolkit:
         left = 1 - performance.efficiency - performance.blocking - performance.starvation
         return np.maximum(left, 0.0)
 
+    def time_shares(self, performance: Performance) -> dict[str, Floats]:
+        """How each machine spends its time, in named parts that add up to 1."""
+        working, starved = performance.efficiency, performance.starvation
+        down = self.time_down(performance)
+        # A machine that is starved and blocked at once is counted as starved.
+        blocked = np.clip(1 - working - down - starved, 0, performance.blocking)
+        return {"working": working, "down": down, "starved": starved, "blocked": blocked}
+
+    def yields(self) -> Floats | None:
+        """Each machine's share of good parts; None for a user's model, which may lose some."""
+        return np.ones(len(self.line.labels)) if self.is_compiled else None
+
+    def levers(self, change: float) -> Iterator[Lever]:
+        """Each way to improve the line, by the share `change` where there is a choice of size."""
+        return usual_levers(self.line, change)
+
     def headroom(self, machine: int) -> float:
         """The share by which a machine's speed can rise."""
         if self.line.time == "continuous":
@@ -119,6 +137,17 @@ class Toolkit:
     def solve_for_design(self) -> Performance:
         """The best result that is free of simulation's noise, if not `needs_simulation`."""
         return self.line.solve()
+
+    def solved_slopes(self) -> Floats | None:
+        """The derivatives of `solve_for_design`'s rate by the logarithm of each speed.
+
+        None means that there is no quicker way to them than finite differences.
+        """
+        return None
+
+    def rate_bound(self) -> float | None:
+        """A rate that the line cannot exceed with any buffers, even if its ceiling is not known."""
+        return self.line.ceiling()
 
     def approximate_rate(self, memory: dict[Any, Any] | None) -> float:
         """A quick estimate of the production rate, good for comparing buffer allocations.
@@ -179,6 +208,10 @@ class Toolkit:
             return max(self.settling_time, 1.0)
         return max(math.ceil(duration), 1) if self.line.time == "discrete" else duration
 
+    def shortest_run(self) -> float:
+        """The least time for which a replication is observed, where we choose its length."""
+        return self.fewest_events / (self.event_rate() or self.fewest_events)
+
     def simulator(self) -> simulation.Simulator:
         """The function that starts a run."""
         line = self.line
@@ -188,6 +221,14 @@ class Toolkit:
             line.start_state(),
             line.time,
         )
+
+    def steady_simulator(self) -> simulation.Simulator:
+        """The same for a run that only stands for the steady state, and may begin nearer to it."""
+        return self.simulator()
+
+    def performance(self, estimate: simulation.Estimate) -> Performance:
+        """The result of a simulation."""
+        return simulation.performance_of(estimate, self.line.labels)
 
     @cached_property
     def profiles(self) -> Sequence[simulation.Profile]:

@@ -23,9 +23,9 @@ Result = TypeVar("Result")
 _call = CPUDispatcher.__call__
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, **options: Any) -> Function:
     """Compile `function` on first use, and cache it on disk where that is possible."""
-    compiled = numba.njit(function, nogil=True, error_model="numpy")
+    compiled = numba.njit(function, nogil=True, error_model="numpy", **options)
     if isinstance(compiled, CPUDispatcher):  # With NUMBA_DISABLE_JIT it is the plain function.
         compiled.__class__ = _Kernel
         compiled.uncompiled = function

@@ -91,7 +91,9 @@ def sequence(name: str, value: Any) -> tuple[Any, ...]:
     return tuple(value)
 
 
-def one_per_gap(buffers: Any, machine_count: int) -> tuple[Any, ...]:
+def one_per_gap(
+    buffers: Any, machine_count: int, *, may_be_unlimited: bool = False
+) -> tuple[Any, ...]:
     """Return `buffers` as a tuple, one shorter than the machines."""
     if machine_count == 0:
         raise ValueError("a line must have at least one machine, got none")
@@ -102,7 +104,7 @@ def one_per_gap(buffers: Any, machine_count: int) -> tuple[Any, ...]:
         )
     items = sequence("buffers", buffers)
     for i, item in enumerate(items):
-        if _is_number(item) and item == math.inf:
+        if _is_number(item) and item == math.inf and not may_be_unlimited:
             raise ValueError(
                 f"buffers[{i}] must be finite, got inf. For the rate with unlimited buffers, call "
                 "ceiling() on the line; for one unlimited buffer, give a capacity such as 1e6"

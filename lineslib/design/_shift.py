@@ -185,7 +185,7 @@ def _running_shifts(
     warmup = min(tools.settling_time, budget / run_count)
     memory = max((profile.memory for profile in tools.profiles), default=tools.settling_time / 3)
     wanted_gap = max(3 * memory, tools.settling_time / 20)
-    gap, start = min(wanted_gap, budget / count), tools.simulator()
+    gap, start = min(wanted_gap, budget / count), tools.steady_simulator()
 
     def shifts(job: tuple[np.random.Generator, int]) -> list[float]:
         run, rates = start(job[0]), []

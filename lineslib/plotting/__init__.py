@@ -6,6 +6,7 @@ from lineslib.plotting._curves import panels, plot_curves
 from lineslib.plotting._design_plots import (
     plot_blocking_and_starvation,
     plot_buffer_curve,
+    plot_improvements,
     plot_shift_output,
 )
 from lineslib.plotting._line_diagram import draw_line, draw_series
@@ -46,6 +47,7 @@ __all__ = [
     "plot_blocking_and_starvation",
     "plot_buffer_curve",
     "plot_curves",
+    "plot_improvements",
     "plot_shift_output",
     "use_style",
 ]

@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
+from lineslib._util import checks
 from lineslib.design import ShiftOutput
 from lineslib.performance import Performance
 from lineslib.plotting._line_diagram import wrapped
@@ -71,6 +72,48 @@ def _name_machines(ax: Axes, names: Sequence[str]) -> None:
     upright = len(names) <= 14
     labels = [wrapped(name) if upright else wrapped(name, 20, 1) for name in names]
     ax.set_xticks(range(len(names)), labels, parse_math=False, rotation=0 if upright else 90)
+
+
+@styled
+def plot_improvements(table: pd.DataFrame, *, count: int = 12, ax: Axes | None = None) -> Axes:
+    """Plot the changes that gain most, as bars with their 95% margins.
+
+    Parameters
+    ----------
+    table
+        The table that `design.improvements` returns.
+    count
+        How many of its first rows to show.
+    ax
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> table = ll.design.improvements(ll.BernoulliLine([0.9, 0.7], [5], names=["Saw", "Drill"]))
+    >>> ll.plotting.plot_improvements(table).get_yticklabels()[0].get_text()
+    'Drill: probability of being up from 0.7 to 0.73'
+    """
+    rows = table.head(checks.whole("count", count, at_least=1))
+    ax = plt.subplots(figsize=(8.5, 0.9 + 0.33 * len(rows)))[1] if ax is None else ax
+    places = range(len(rows))
+    margins = rows.half_width if rows.half_width.any() else None
+    bars = ax.barh(places, rows.gain_percent, 0.7, xerr=margins, color=COLOURS[5], ecolor=INK)
+    ax.bar_label(bars, [f"{gain:z.2f}%" for gain in rows.gain_percent], padding=4, fontsize=9)
+    labels = [
+        f"{wrapped(machine, 24, 1) or 'Whole line'}: {change}"
+        for machine, change in zip(rows.machine, rows.change, strict=True)
+    ]
+    ax.set_yticks(places, labels, parse_math=False, fontsize=9.5)
+    with_margins = "" if margins is None else ", with 95% margins"
+    ax.set(xlabel=f"gain in production rate (%){with_margins}", ylim=(len(rows) - 0.4, -0.6))
+    ax.margins(x=0.15)
+    ax.grid(visible=False, axis="y")
+    return ax
 
 
 @styled

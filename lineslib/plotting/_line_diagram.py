@@ -4,12 +4,13 @@ import math
 import textwrap
 from collections.abc import Sequence
 from itertools import pairwise, starmap
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, FancyArrowPatch, FancyBboxPatch
 
+from lineslib.plotting._layout import tree_layout
 from lineslib.plotting._style import (
     COLOURS,
     INK,
@@ -26,7 +27,8 @@ from lineslib.sketch import Sketch, Sketched, sketch_of
 
 # In inches.
 PITCH, _HALF_WIDTH, _HALF_HEIGHT, _RADIUS, _TEXT_ROW = 1.9, 0.44, 0.32, 0.26, 0.19
-_PER_ROW = 5
+_STACKED = 0.06
+_PER_ROW, _MOST_COLUMNS = 5, 8
 _MOST_DRAWN = 40
 
 
@@ -105,6 +107,17 @@ def wrapped(name: str, width: int = 11, rows: int = 3) -> str:
     return textwrap.fill(name, width, max_lines=rows, placeholder="…")
 
 
+class _Drawn(NamedTuple):
+    """One box of a drawing, with the buffer after it unless it is the last."""
+
+    machines: range
+    column: int
+    row: int
+    # The row of the machine that it feeds, if that is above its own.
+    joins_row: int | None = None
+    feeds_elsewhere: bool = False  # whether it feeds another than the next box of its row
+
+
 @styled
 def _draw(
     sketch: Sketch,
@@ -114,42 +127,79 @@ def _draw(
     math_text: bool = False,
     ax: Axes | None = None,
 ) -> Axes:
-    runs = _shown(len(sketch.names), highlight)
-    names = ["..." if len(run) > 1 else sketch.names[run[0]] for run in runs]
-    details = [f"{len(run)} more" if len(run) > 1 else sketch.details[run[0]] for run in runs]
-    buffers = [sketch.buffers[run[-1]] for run in runs if run[-1] < len(sketch.buffers)]
-    rows = math.ceil(len(names) / _PER_ROW)
-    per_row = math.ceil(len(names) / rows)
+    boxes = _as_tree(sketch) or _in_rows(sketch, highlight)
+    names = ["..." if len(run) > 1 else sketch.names[run[0]] for run, *_ in boxes]
+    details = [_caption(sketch, run) for run, *_ in boxes]
+    columns, rows = (1 + max(box[axis] for box in boxes) for axis in (1, 2))
+    is_wrapped = boxes[-1].row > 0  # A tree ends in its top row.
     below = _HALF_HEIGHT + 0.12 + _TEXT_ROW * max(len(text.splitlines()) for text in details)
     row_height = below + _HALF_HEIGHT + 0.3
-    right = PITCH * (per_row - 1) + (0.85 if rows == 1 else PITCH - 0.4)
-    ax = canvas(ax, -0.85, right, -below - (rows - 1) * row_height, _HALF_HEIGHT + 0.08)
+    right = PITCH * (columns - 1) + (PITCH - 0.4 if is_wrapped else 0.85)
+    top = _HALF_HEIGHT + 0.08 + 2 * _STACKED * (max(sketch.counts, default=1) > 1)
+    ax = canvas(ax, -0.85, right, -below - (rows - 1) * row_height, top)
     text: dict[str, Any] = {"ha": "center", "parse_math": math_text, "color": INK}
     note = text | {"va": "top", "fontsize": 11.5 if math_text else 9, "color": MUTED}
     name_size = 13 if math_text or max(map(len, names)) <= 5 else 9
-    for i, name in enumerate(names):
-        x, y = PITCH * (i % per_row), -row_height * (i // per_row)
-        _arrow(ax, x - PITCH / 2 + _RADIUS - 0.1 * (i == 0), x - _HALF_WIDTH, y)
-        _arrow(ax, x + _HALF_WIDTH, x + PITCH / 2 - _RADIUS + 0.1 * (i == len(buffers)), y)
+    for box, name, detail in zip(boxes, names, details, strict=True):
+        x, y, i = PITCH * box.column, -row_height * box.row, box.machines[-1]
+        is_last = i == len(sketch.buffers)
+        is_source = i == 0 or (bool(sketch.feeds) and i not in sketch.feeds)
+        if i == 0 or not (is_source and is_wrapped):
+            _arrow(ax, x - PITCH / 2 + _RADIUS - 0.1 * is_source, x - _HALF_WIDTH, y)
+        _arrow(ax, x + _HALF_WIDTH, x + PITCH / 2 - _RADIUS + 0.1 * is_last, y)
         if name != "...":
-            _box(ax, x, y, stressed=runs[i][0] == highlight)
+            _box(ax, x, y, sketch.counts[i] if sketch.counts else 1, stressed=i == highlight)
         ax.text(x, y, name if math_text else wrapped(name), va="center", fontsize=name_size, **text)
-        ax.text(x, y - _HALF_HEIGHT - 0.08, details[i], **note)
-        if i < len(buffers):
-            x += PITCH / 2
-            if buffers[i] != "...":
-                ax.add_patch(Circle((x, y), _RADIUS, fc="#F2F2F2", ec=MUTED, lw=1.2))
-            size = (
-                (10 if len(buffers[i]) > 8 else 12)
-                if math_text
-                else min(11, 48 // max(1, len(buffers[i])))
-            )
-            ax.text(x, y, buffers[i], va="center", fontsize=size, **text)
-            if buffer_notes:
-                ax.text(x, y - _HALF_HEIGHT - 0.08, buffer_notes[runs[i][-1]], **note)
-            if (i + 1) % per_row == 0:
-                _arrow(ax, x + _RADIUS, x + _RADIUS + 0.25, y)
+        ax.text(x, y - _HALF_HEIGHT - 0.08, detail, **note)
+        if is_last:
+            continue
+        x, buffer = x + PITCH / 2, sketch.buffers[i]
+        if buffer != "...":
+            ax.add_patch(Circle((x, y), _RADIUS, fc="#F2F2F2", ec=MUTED, lw=1.2))
+        size = (10 if len(buffer) > 8 else 12) if math_text else min(11, 48 // max(1, len(buffer)))
+        ax.text(x, y, buffer, va="center", fontsize=size, **text)
+        if buffer_notes:
+            ax.text(x, y - _HALF_HEIGHT - 0.08, buffer_notes[i], **note)
+        if box.joins_row is not None:
+            _join(ax, x, y, -row_height * box.joins_row)
+        elif box.feeds_elsewhere:
+            to = f"to {wrapped(sketch.names[sketch.feeds[i]], 14, 1)}"
+            ax.text(x, y + _RADIUS + 0.03, to, va="bottom", fontsize=8, **text)
+        elif is_wrapped and box.column == columns - 1:
+            _arrow(ax, x + _RADIUS, x + _RADIUS + 0.25, y)
     return ax
+
+
+def _as_tree(sketch: Sketch) -> list[_Drawn]:
+    """Each branch in a row of its own; nothing if there is no branch, or no room for them."""
+    if all(target == i + 1 for i, target in enumerate(sketch.feeds)):
+        return []
+    places = tree_layout(sketch.feeds)
+    if places[-1][0] >= _MOST_COLUMNS or len(places) > _MOST_DRAWN:
+        return []
+    joined = [places[target][1] for target in sketch.feeds] + [0]
+    return [
+        _Drawn(range(i, i + 1), column, row, joined[i] if joined[i] != row else None)
+        for i, (column, row) in enumerate(places)
+    ]
+
+
+def _in_rows(sketch: Sketch, highlight: int | None) -> list[_Drawn]:
+    """The machines in their order, in rows of equal length."""
+    runs = _shown(len(sketch.names), highlight)
+    per_row = math.ceil(len(runs) / math.ceil(len(runs) / _PER_ROW))
+    elsewhere = {i for i, target in enumerate(sketch.feeds) if target != i + 1}
+    return [
+        _Drawn(run, place % per_row, place // per_row, feeds_elsewhere=run[-1] in elsewhere)
+        for place, run in enumerate(runs)
+    ]
+
+
+def _caption(sketch: Sketch, run: range) -> str:
+    if len(run) > 1:
+        return f"{len(run)} more"
+    count = sketch.counts[run[0]] if sketch.counts else 1
+    return f"{count} machines\n" * (count > 1) + sketch.details[run[0]]
 
 
 def _shown(count: int, highlight: int | None) -> list[range]:
@@ -159,11 +209,21 @@ def _shown(count: int, highlight: int | None) -> list[range]:
     return list(starmap(range, pairwise(sorted(cuts))))
 
 
-def _box(ax: Axes, x: float, y: float, *, stressed: bool) -> None:
+def _box(ax: Axes, x: float, y: float, count: int, *, stressed: bool) -> None:
+    """Parallel machines are a stack of up to three boxes."""
     face, edge, width = (PALE_ORANGE, COLOURS[1], 3.0) if stressed else (PALE_BLUE, COLOURS[0], 1.4)
-    corner, size = (x - _HALF_WIDTH, y - _HALF_HEIGHT), (2 * _HALF_WIDTH, 2 * _HALF_HEIGHT)
-    shape = "round,pad=0,rounding_size=0.06"
-    ax.add_patch(FancyBboxPatch(corner, *size, boxstyle=shape, fc=face, ec=edge, lw=width))
+    size, shape = (2 * _HALF_WIDTH, 2 * _HALF_HEIGHT), "round,pad=0,rounding_size=0.06"
+    for behind in reversed(range(min(count, 3))):
+        corner = (x - _HALF_WIDTH + behind * _STACKED / 2, y - _HALF_HEIGHT + behind * _STACKED)
+        outline = {"fc": face, "ec": edge, "lw": 1.0 if behind else width}
+        ax.add_patch(FancyBboxPatch(corner, *size, boxstyle=shape, **outline))
+
+
+def _join(ax: Axes, x: float, y: float, joined: float) -> None:
+    """From the buffer at (x, y) up to the next machine, whose row is at the height `joined`."""
+    riser, inlet = x + _RADIUS + 0.05, joined - 0.65 * _HALF_HEIGHT
+    ax.plot([x + _RADIUS, riser, riser], [y, y, inlet], "-", color=INK, lw=1.1)
+    _arrow(ax, riser, x + PITCH / 2 - _HALF_WIDTH, inlet)
 
 
 def _arrow(ax: Axes, start: float, end: float, y: float) -> None:

@@ -10,7 +10,8 @@ from lineslib.simulation._experiments import (
     run_or_approximation,
     to_precision,
 )
-from lineslib.simulation._replications import half_width
+from lineslib.simulation._paired import paired_gains
+from lineslib.simulation._replications import Estimate, half_width, performance_of
 from lineslib.simulation._rule_simulator import RuleSimulator
 from lineslib.simulation._runs import Observation, Run, Simulator
 from lineslib.simulation._time_scales import (
@@ -26,6 +27,7 @@ from lineslib.simulation._time_scales import (
 __all__ = [
     "NEGLIGIBLE_STOP",
     "RELAXATIONS",
+    "Estimate",
     "Observation",
     "Profile",
     "RuleSimulator",
@@ -38,6 +40,8 @@ __all__ = [
     "half_width",
     "observe",
     "on_warm_up",
+    "paired_gains",
+    "performance_of",
     "profile_of",
     "rarest_stop",
     "relative_margin",

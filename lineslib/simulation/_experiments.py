@@ -17,7 +17,7 @@ from lineslib.notes import Note, with_code
 from lineslib.performance import Performance
 from lineslib.simulation._cautions import cautions
 from lineslib.simulation._replications import summarise, summarise_with_controls
-from lineslib.simulation._runs import Observation, Run
+from lineslib.simulation._runs import Observation, Run, Simulator
 from lineslib.simulation._time_scales import rarest_stop
 
 if TYPE_CHECKING:
@@ -30,7 +30,6 @@ _WARMUP_SECONDS = 10.0  # the most that a default warm-up takes, unless the hori
 _MAX_EVENTS = 1e12  # about a day of computing
 _FEWEST_REPLICATIONS, _MOST_REPLICATIONS = 10, 20  # Each needs its own warm-up.
 _STRETCHES = 4  # per replication and round; the control variates are fitted to these
-_FIRST_EVENTS = 2000  # per replication, so that its averages are roughly normal
 _OVERSHOOT = 1.2  # on the length that should reach the precision, to make a further round unlikely
 _GOOD_ENOUGH = 0.007  # as a relative half-width; an error of 1% is then three standard errors
 _MOST_GROWTH = 30.0  # in one round, since the first margins are rough
@@ -40,12 +39,13 @@ def for_horizon(
     tools: "Toolkit", horizon: float, replications: int, warmup: float | None, seed: int | None
 ) -> Performance:
     """Observe each replication for a given time. With a given warm-up, nothing is adjusted."""
-    capacities = tools.line.buffers if warmup is None else None
+    capacities, start = None, None
     if warmup is None:
+        capacities, start = tools.line.buffers, tools.steady_simulator()
         affordable = tools.time_simulated_in(_WARMUP_SECONDS) / replications
         warmup = min(tools.settling_time, max(affordable, horizon))
-    observations = observe(tools, warmup, horizon, replications, seed)
-    result = summarise(observations, tools.line.labels, capacities)
+    observations = observe(tools, warmup, horizon, replications, seed, start)
+    result = tools.performance(summarise(observations, capacities))
     rare = rarest_stop(tools.profiles, result.production_rate, horizon * replications)
     notes = cautions(tools, result, warmup, horizon, replications, rare)
     if notes and horizon <= 0.05:
@@ -55,18 +55,23 @@ def for_horizon(
 
 
 def observe(
-    tools: "Toolkit", warmup: float, horizon: float, replications: int, seed: int | None
+    tools: "Toolkit",
+    warmup: float,
+    horizon: float,
+    replications: int,
+    seed: int | None,
+    simulator: Simulator | None = None,
 ) -> list[Observation]:
     """Each replication has its own random stream, so that two lines can share random numbers."""
     check_events(tools, (warmup + horizon) * replications)
-    start = tools.simulator()
+    start = simulator or tools.simulator()
 
     def replicate(stream: np.random.Generator) -> Observation:
         run = start(stream)
         run.warm_up(warmup)
         return run.observe(horizon)
 
-    return for_each(tools, replicate, _streams(seed, replications), warmup + horizon)
+    return for_each(tools, replicate, streams(seed, replications), warmup + horizon)
 
 
 def to_precision(
@@ -82,6 +87,7 @@ def to_precision(
     If `seconds` do not suffice for that, the result says what was reached.
     """
     line, budget = tools.line, tools.time_simulated_in(seconds)
+    start = tools.steady_simulator() if warmup is None else tools.simulator()
     if replications is None:
         wanted = tools.settling_time if warmup is None else warmup
         affordable = budget / 4 / wanted if wanted else math.inf
@@ -90,10 +96,10 @@ def to_precision(
         warmup = min(tools.settling_time, budget / 2 / replications)
     check_events(tools, warmup * replications)
     longest = max(budget / replications - warmup, budget / 2 / replications)
-    runs = list(map(tools.simulator(), _streams(seed, replications)))
+    runs = list(map(start, streams(seed, replications)))
     for_each(tools, lambda run: run.warm_up(warmup), runs, warmup)
 
-    first = max(tools.settling_time / 4, _FIRST_EVENTS / (tools.event_rate() or _FIRST_EVENTS))
+    first = max(tools.settling_time / 4, tools.shortest_run())
     horizon, wanted = 0.0, min(first, longest)
     stretches: list[list[Observation]] = []
     durations: list[float] = []
@@ -103,7 +109,8 @@ def to_precision(
         stretches += map(list, zip(*latest, strict=True))
         durations += [each] * _STRETCHES
         horizon = sum(durations)
-        result = summarise_with_controls(stretches, np.array(durations), line.labels, line.buffers)
+        estimate = summarise_with_controls(stretches, np.array(durations), line.buffers)
+        result = tools.performance(estimate)
         reached = relative_margin(result)
         rate, negligible = result.production_rate, min(precision, reached) / 4
         rare = rarest_stop(tools.profiles, rate, horizon * replications, negligible, reached)
@@ -143,7 +150,7 @@ def run_or_approximation(run: Performance, approximate: Callable[[], Performance
         f"These results come from the {result.method}, because this line is slow to simulate. A "
         f"simulation confirms the production rate to within {max(gap + margin, 0.001):.1%}."
     )
-    return _with_notes(result, [*result.notes, Note(text, "approximate")])
+    return _with_notes(result, [Note(text, "approximate")])
 
 
 def relative_margin(result: Performance) -> float:
@@ -174,7 +181,8 @@ def for_each(
     return [interruptible(partial(work, item), seconds / len(items)) for item in shown]
 
 
-def _streams(seed: int | None, count: int) -> list[np.random.Generator]:
+def streams(seed: int | None, count: int) -> list[np.random.Generator]:
+    """An independent random stream for each replication."""
     return np.random.default_rng(seed).spawn(count)
 
 
@@ -183,4 +191,4 @@ def _observed(duration: float, run: Run) -> list[Observation]:
 
 
 def _with_notes(result: Performance, notes: Sequence[Note]) -> Performance:
-    return dataclasses.replace(result, notes=tuple(notes)) if notes else result
+    return dataclasses.replace(result, notes=(*result.notes, *notes)) if notes else result

@@ -1,7 +1,7 @@
 """From independent replications to means and their 95% confidence intervals."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit
@@ -11,7 +11,7 @@ from lineslib.performance import Measures, Performance
 from lineslib.simulation._runs import Observation
 
 _PER_POSITION = ("buffer_levels", "blocking", "starvation", "efficiency")
-_OBSERVED = ("production_rate", *_PER_POSITION)
+_OBSERVED = ("production_rate", *_PER_POSITION, "details")
 _STRETCHES_PER_CONTROL = 5  # Fitting the coefficients then adds at most a quarter to the variance.
 # What the controls leave unexplained can be a few rare events, whose spread is poorly estimated.
 # So an interval is never allowed to shrink by more than this factor.
@@ -19,26 +19,30 @@ _MOST_GAIN = 5.0
 _IMPLAUSIBLE = 4.0  # standard errors; a control so far from zero has missed its rare events
 
 
+class Estimate(NamedTuple):
+    """What the replications say of each field of an `Observation`, by its name."""
+
+    means: Mapping[str, Any]
+    margins: Mapping[str, Any]
+    by_replication: Mapping[str, Floats]
+    inflation: float = 1.0  # on a half-width from `by_replication`, for the fitted controls
+
+
 def summarise(
-    observations: Sequence[Observation],
-    names: tuple[str, ...],
-    capacities: Sequence[float] | None = None,
-) -> Performance:
+    observations: Sequence[Observation], capacities: Sequence[float] | None = None
+) -> Estimate:
     """The means with Student's intervals; given the `capacities`, widened where they are skewed."""
     values = {name: np.array([getattr(o, name) for o in observations], float) for name in _OBSERVED}
     means = {name: column.mean(axis=0) for name, column in values.items()}
     margins = _margins(values)
     if capacities is not None:
         margins = _allowing_for_skew(margins, values, capacities)
-    return _performance(values["production_rate"], means, margins, names)
+    return Estimate(means, margins, values)
 
 
 def summarise_with_controls(
-    stretches: Sequence[Sequence[Observation]],
-    durations: Floats,
-    names: tuple[str, ...],
-    capacities: Sequence[float],
-) -> Performance:
+    stretches: Sequence[Sequence[Observation]], durations: Floats, capacities: Sequence[float]
+) -> Estimate:
     """The same, after removing from each replication the part that its machines' luck explains.
 
     `stretches[j][i]` is replication i over a time of `durations[j]`. Each measure Y is regressed on
@@ -62,11 +66,11 @@ def summarise_with_controls(
     }
     margins = _allowing_for_skew(margins, plain, capacities)
     # A correction can overshoot the end of a measure's range.
-    highest: dict[str, Any] = {"production_rate": np.inf, "buffer_levels": capacities}
-    means = {
-        name: np.clip(v.mean(axis=0), 0, highest.get(name, 1)) for name, v in corrected.items()
-    }
-    return _performance(corrected["production_rate"], means, margins, names)
+    highest: dict[str, Any] = dict.fromkeys(_PER_POSITION, 1)
+    highest |= {"production_rate": np.inf, "buffer_levels": capacities}
+    means = {name: values.mean(axis=0) for name, values in corrected.items()}
+    means |= {name: np.clip(means[name], 0, top) for name, top in highest.items()}
+    return Estimate(means, margins, corrected, inflation)
 
 
 def half_width(values: Floats) -> Floats:
@@ -136,15 +140,16 @@ def _margins(values: Mapping[str, Floats]) -> dict[str, Any]:
     return margins
 
 
-def _performance(
-    samples: Floats, means: Mapping[str, Any], margins: Mapping[str, Any], names: tuple[str, ...]
-) -> Performance:
+def performance_of(estimate: Estimate, names: tuple[str, ...]) -> Performance:
+    """The measures that every line has, with their margins."""
+    samples, margins = estimate.by_replication["production_rate"], estimate.margins
     samples.flags.writeable = False
     half_widths = Measures(
         production_rate=float(margins["production_rate"]),
         lead_time=float(margins["lead_time"]),
         **{name: margins[name] for name in _PER_POSITION},
     )
+    means = {name: estimate.means[name] for name in ("production_rate", *_PER_POSITION)}
     return Performance(
         **means, method="simulation", names=names, samples=samples, half_width=half_widths
     )

@@ -19,6 +19,7 @@ class Observation(NamedTuple):
     # Control variates: for each machine, the share of the time that it lost to chance beyond what
     # it loses on average. Their expected value is zero. Empty if the simulator has none.
     controls: Floats
+    details: Floats = np.empty(0)  # further averages, which the model's own toolkit reads
 
 
 class Run(Protocol):

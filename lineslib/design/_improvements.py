@@ -1,0 +1,105 @@
+"""What each change that a plant can make would gain."""
+
+import contextlib
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lineslib import simulation
+from lineslib._util import Floats, checks, progress
+from lineslib.errors import ConvergenceError
+from lineslib.line import Line, toolkit_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MAX_MACHINES = 100
+_EXACT_SECONDS = 10.0  # estimated, for all the changes together
+_SECONDS_PER_CHANGE, _FEWEST_SECONDS, _MOST_SECONDS = 0.06, 1.5, 60.0
+_MARGIN = 0.0005  # of the rate; no plant could measure a smaller gain
+_SEED = 11  # No search uses it.
+
+
+def improvements(line: Line, change: float = 0.1) -> "pd.DataFrame":
+    """Rank the changes that a plant can make to a line, by what each gains on its own.
+
+    Every line has a faster cycle at each machine (in discrete time, less downtime) and more places
+    in each buffer. Where the model has them, there are also a longer MTBF, a shorter MTTR, less
+    scrap, a shorter changeover, one more machine, one more technician and more pallets.
+
+    The gains are exact if the line is small enough. Otherwise they come from paired runs: the line
+    is simulated with and without each change, on the same random numbers and with a fixed seed.
+
+    Parameters
+    ----------
+    line
+        A line of any kind, with at most 100 machines or stations.
+    change
+        The size of each change, as a share between 0 and 1. With 0.1, speeds, MTBFs, places and
+        pallets rise by 10%, the last two by at least one. MTTRs, scrap and changeovers fall by 10%.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row per change, the best first. `machine` is its label, and is empty for a change to the
+        whole line; a buffer is listed under the machine before it. `lever` is the kind of change.
+        `gain_percent` is the rise in the production rate, and `half_width` its 95% margin in
+        percentage points: 0 if the gain is exact. `change` says in words what was changed.
+
+    Examples
+    --------
+    >>> oven = ll.Machine.from_times(1.2, mtbf=100, mttr=20, name="Oven")
+    >>> press = ll.Machine.from_times(1.0, mtbf=200, mttr=5, name="Press")
+    >>> table = ll.design.improvements(ll.FluidLine([oven, press], [5]))
+    >>> table[["machine", "lever", "gain_percent"]].head(3).round(1)
+      machine         lever  gain_percent
+    0    Oven  faster cycle           9.8
+    1    Oven  shorter MTTR           1.7
+    2    Oven   longer MTBF           1.5
+    """
+    import pandas as pd
+
+    tools = toolkit_of(line)
+    change = checks.number("change, a share such as 0.1,", change, positive=True)
+    if change >= 1:
+        raise ValueError(f"change must be a share below 1, such as 0.1 for 10%, got {change:g}")
+    if len(line.labels) > _MAX_MACHINES:
+        raise ValueError(f"line must have at most {_MAX_MACHINES} machines, got {len(line.labels)}")
+    levers = list(tools.levers(change))
+    gains, margins = _gains(line, [lever.line for lever in levers])
+    table = pd.DataFrame(
+        {
+            "machine": ["" if at is None else line.labels[at] for at, *_ in levers],
+            "lever": [lever.name for lever in levers],
+            "gain_percent": 100 * gains,
+            "half_width": 100 * margins,
+            "change": [lever.description for lever in levers],
+        }
+    )
+    return table.sort_values("gain_percent", ascending=False, kind="stable", ignore_index=True)
+
+
+def _gains(line: Line, variants: Sequence[Line]) -> tuple[Floats, Floats]:
+    """The relative gain of each variant, and its half-width."""
+    tools, toolkits = toolkit_of(line), list(map(toolkit_of, variants))
+    if not variants:
+        return np.zeros(0), np.zeros(0)
+    if sum(each.exact_seconds() for each in toolkits) <= _EXACT_SECONDS:
+        with contextlib.suppress(ConvergenceError):
+            return _exact_gains(line, variants), np.zeros(len(variants))
+    seconds = np.clip(_SECONDS_PER_CHANGE * len(variants), _FEWEST_SECONDS, _MOST_SECONDS)
+    runs, _ = simulation.paired_gains(tools, toolkits, _MARGIN, seconds, _SEED)
+    return runs.mean(axis=0), simulation.half_width(runs)
+
+
+def _exact_gains(line: Line, variants: Sequence[Line]) -> Floats:
+    rate = line.solve("exact").production_rate
+    if rate == 0:
+        raise ValueError(
+            "the line makes nothing, so a gain cannot be given in percent; the notes of "
+            "line.solve() say why"
+        )
+    shown = progress(variants, total=len(variants), description="changes")
+    gains = np.array([variant.solve("exact").production_rate for variant in shown]) / rate - 1
+    return gains.round(12) + 0.0  # What lies beyond is the solvers' rounding error.

@@ -1,0 +1,93 @@
+"""The changes that a plant can make to a line. This is not part of the public interface."""
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from lineslib.machine import Machine
+
+if TYPE_CHECKING:
+    from lineslib.line import Line
+
+
+class Lever(NamedTuple):
+    """One change, and the line after it."""
+
+    machine: int | None  # None for a change to the whole line
+    name: str
+    description: str
+    line: "Line"
+
+
+def usual_levers(line: "Line", change: float) -> Iterator[Lever]:
+    """The levers that follow from a line's speeds or its `Machine`s, and from its buffers."""
+    machines = getattr(line, "machines", None)
+    for i, speed in enumerate(line.machine_speeds()):
+        if machines is not None and isinstance(machines[i], Machine):
+            for name, description, better in better_machines(machines[i], change, line.time_unit):
+                yield Lever(i, name, description, with_entry(line, "machines", i, better))
+        elif line.time == "continuous":
+            description = from_to("speed", speed, speed * (1 + change))
+            yield Lever(i, "faster cycle", description, line.with_faster_machine(i, 1 + change))
+        elif speed < 1:
+            # In discrete time a speed is a probability, and the most to gain is what it lacks of 1.
+            higher = 1 - (1 - speed) * (1 - change)
+            description = from_to("probability of being up", speed, higher)
+            yield Lever(
+                i, "less downtime", description, line.with_faster_machine(i, higher / speed)
+            )
+    yield from more_places(line, change)
+
+
+def better_machines(
+    machine: Machine, change: float, unit: str | None
+) -> Iterator[tuple[str, str, Machine]]:
+    """The name of each lever on one machine, its description, and the machine after it."""
+    faster = machine.replace(rate=machine.rate * (1 + change))
+    yield "faster cycle", from_to("cycle time", machine.cycle_time, faster.cycle_time, unit), faster
+    if not machine.modes:
+        return
+    failures, repairs = zip(*machine.modes, strict=True)
+    # Several failure modes change together, and are described by their overall means.
+    mtbf = 1 / sum(failures)
+    mttr = mtbf * (1 / machine.availability - 1)
+    sturdier = machine.replace(
+        failure_rate=[p / (1 + change) for p in failures], repair_rate=repairs
+    )
+    yield "longer MTBF", from_to("MTBF", mtbf, mtbf * (1 + change), unit), sturdier
+    quicker = machine.replace(
+        failure_rate=failures, repair_rate=[r / (1 - change) for r in repairs]
+    )
+    yield "shorter MTTR", from_to("MTTR", mttr, mttr * (1 - change), unit), quicker
+
+
+def more_places(line: "Line", change: float) -> Iterator[Lever]:
+    """Each finite buffer enlarged, listed under the machine before it."""
+    for i, size in enumerate(line.buffers):
+        if size < math.inf:
+            larger = enlarged(size, change)
+            description = f"buffer after it from {size:,.10g} to {larger:,.10g} places"
+            yield Lever(i, "more places", description, with_entry(line, "buffers", i, larger))
+
+
+def enlarged(size: Any, change: float) -> Any:
+    """A count raised by the share `change`, in whole units and by at least one."""
+    return size + max(1, round(size * change))
+
+
+def with_entry(line: "Line", field: str, index: int, entry: Any) -> "Line":
+    """A copy of the line with one entry of a field replaced."""
+    entries = list(getattr(line, field))
+    entries[index] = entry
+    return line.replace(**{field: tuple(entries)})
+
+
+def from_to(quantity: str, before: float, after: float, unit: str | None = None) -> str:
+    """Say how a quantity changes, with three digits or as many more as tell the two apart."""
+
+    def shown(value: float, digits: int) -> str:
+        return f"{float(f'{value:.{digits}g}'):,.12g}"
+
+    digits = next((n for n in range(3, 12) if shown(before, n) != shown(after, n)), 12)
+    ending = "" if unit is None else unit if unit == "%" else f" {unit}"
+    return f"{quantity} from {shown(before, digits)} to {shown(after, digits)}{ending}"

@@ -1,0 +1,7 @@
+"""A line as a plant has it, simulated part by part."""
+
+from lineslib.plant._line import PlantLine
+from lineslib.plant._performance import PlantPerformance
+from lineslib.plant._station import Station
+
+__all__ = ["PlantLine", "PlantPerformance", "Station"]

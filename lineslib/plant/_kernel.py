@@ -1,0 +1,420 @@
+"""The compiled event loop. docs/plant.md states the rules that it follows.
+
+Each machine has at most one event to come, kept in a binary heap. After an event, the stations
+that it may have helped try to load parts, until none can.
+
+Time averages need no clock for each quantity. A quantity that changes by d, when the time `left`
+remains of the stretch, adds d * left to its integral over the stretch.
+
+Every cycle draws its length, its rejects and its failures from a random stream of its own, fixed
+by the station and by the cycle's number. So two lines with one seed meet the same luck on the same
+part, even if their speeds, buffers or numbers of machines differ. numpy's generators take too long
+to seed for that, so the streams are SplitMix64 (Steele, Lea and Flood, 2014).
+"""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from lineslib._util import kernel
+
+# The states of a machine, and the rows of the totals that hold the time spent in them.
+STARVED, WORKING, BLOCKED, IN_REPAIR, AWAITING_REPAIR, CHANGING_OVER = range(6)
+# Further rows: integrals of the parts in the buffer, in process and finished on machines; ...
+LEVEL, IN_PROCESS, HELD = range(6, 9)
+# ... counts of parts, and of the times that the buffer ran empty; and what chance cost.
+GOOD, SCRAPPED, EMPTIED, EXTRA_CYCLE_TIME, REPAIR_TIME, EXTRA_SCRAP, ROWS = range(9, 16)
+
+NONE = -1
+UNLIMITED = 2**62
+
+STATION = np.dtype(
+    [
+        *[(name, "i8") for name in ("batch", "capacity", "lot", "first_mode", "last_mode")],
+        *[(name, "i8") for name in ("target", "first_supplier", "next_supplier", "frees_pallets")],
+        *[(name, "f8") for name in ("cycle_time", "cycle_shape", "repair_sigma", "failure_rate")],
+        *[(name, "f8") for name in ("scrap", "changeover_time")],
+        ("key", "u8"),
+        # Its state. `ready` counts its good parts that wait, in the buffer and on blocked machines.
+        *[(name, "i8") for name in ("ready", "loaded", "cycles", "is_pending")],
+        # Two queues of machines.
+        *[(name, "i8") for name in ("first_idle", "last_idle", "first_blocked", "last_blocked")],
+        ("totals", "f8", (ROWS,)),
+    ]
+)
+MACHINE = np.dtype(
+    [
+        *[(name, "i8") for name in ("station", "state", "next", "parts", "since_changeover")],
+        *[(name, "f8") for name in ("work_left", "repair_time")],
+        ("stream", "u8"),
+    ]
+)
+MODE = np.dtype([("cumulative_share", "f8"), ("mttr", "f8")])
+EVENT = np.dtype([("time", "f8"), ("machine", "i8")])
+SHARED = np.dtype(
+    [
+        *[(name, "i8") for name in ("pallets", "technicians", "first_waiting", "last_waiting")],
+        *[(name, "i8") for name in ("event_count", "pending_count")],
+    ]
+)
+
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_MIXERS = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
+
+# These functions allocate nothing. Counting references to their arrays would take most of the time.
+_step = partial(
+    kernel, _nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
+)
+
+
+@partial(kernel, _nrt=False)
+def advance(
+    stations: Any,
+    machines: Any,
+    modes: Any,
+    events: Any,
+    pending: Any,
+    shared_array: Any,
+    duration: float,
+    stop: Any,
+) -> None:
+    """Simulate for `duration`, and leave the totals of that stretch in `stations`."""
+    shared = shared_array[0]
+    _open_totals(stations, machines, duration)
+    now = 0.0
+    while True:
+        left = duration - now
+        while shared.pending_count:
+            shared.pending_count -= 1
+            index = pending[shared.pending_count]
+            stations[index].is_pending = False
+            _load(stations, machines, events, pending, shared, index, now, left)
+        if shared.event_count == 0 or events[0].time > duration or stop[0]:
+            break
+        now, number = events[0].time, events[0].machine
+        _remove_first_event(events, shared)
+        left, machine = duration - now, machines[number]
+        station = stations[machine.station]
+        if machine.state == CHANGING_OVER:
+            _make_idle(stations, machines, pending, shared, number, left)
+        elif machine.state == IN_REPAIR:
+            _work(station, machine, events, shared, number, now, left)
+            shared.technicians += 1
+        elif machine.work_left > 0:
+            _fail(station, machines, modes, shared, number, left)
+        else:
+            _finish(stations, machines, events, pending, shared, number, now, left)
+        if shared.technicians and shared.first_waiting != NONE:
+            number = shared.first_waiting
+            machine = machines[number]
+            shared.first_waiting, shared.technicians = machine.next, shared.technicians - 1
+            _enter(stations[machine.station], machine, IN_REPAIR, left)
+            _schedule(events, shared, now + machine.repair_time, number)
+    # Each stretch starts its clock at 0, so that a long run loses no digits.
+    for i in range(shared.event_count):
+        events[i].time -= duration
+
+
+@_step
+def _open_totals(stations: Any, machines: Any, duration: float) -> None:
+    """Start each integral as if nothing were going to change."""
+    for i in range(len(stations)):
+        station = stations[i]
+        for row in range(ROWS):
+            station.totals[row] = 0.0
+        level = min(station.ready, station.capacity)
+        station.totals[LEVEL] = level * duration
+        station.totals[HELD] = (station.ready - level) * duration
+        station.totals[IN_PROCESS] = station.loaded * duration
+    for i in range(len(machines)):
+        state, station = machines[i].state, stations[machines[i].station]
+        station.totals[state] += duration
+        if state in (WORKING, IN_REPAIR, AWAITING_REPAIR):
+            station.totals[IN_PROCESS] += station.batch * duration
+
+
+@_step
+def _load(
+    stations: Any,
+    machines: Any,
+    events: Any,
+    pending: Any,
+    shared: Any,
+    index: int,
+    now: float,
+    left: float,
+) -> None:
+    """Fill the station's idle machines, one after another, and start each that is full."""
+    station = stations[index]
+    while station.first_idle != NONE:
+        parts = station.batch - station.loaded
+        if index == 0:
+            parts = min(parts, shared.pallets)
+        supplier = station.first_supplier
+        while supplier != NONE:
+            parts, supplier = min(parts, stations[supplier].ready), stations[supplier].next_supplier
+        if parts == 0:
+            return
+        if index == 0:
+            shared.pallets -= parts
+        supplier = station.first_supplier
+        while supplier != NONE:
+            _take(stations, machines, events, pending, shared, supplier, parts, now, left)
+            supplier = stations[supplier].next_supplier
+        station.loaded += parts
+        station.totals[IN_PROCESS] += parts * left
+        if station.loaded == station.batch:
+            number = station.first_idle
+            machine = machines[number]
+            station.loaded, station.first_idle = 0, machine.next
+            _draw_cycle(station, machine)
+            _work(station, machine, events, shared, number, now, left)
+
+
+@_step
+def _take(
+    stations: Any,
+    machines: Any,
+    events: Any,
+    pending: Any,
+    shared: Any,
+    index: int,
+    parts: int,
+    now: float,
+    left: float,
+) -> None:
+    """Take parts from after a station. Its blocked machines unload into the places set free."""
+    station = stations[index]
+    unloaded = min(parts, max(station.ready - station.capacity, 0))
+    station.ready -= parts
+    station.totals[LEVEL] -= (parts - unloaded) * left
+    station.totals[HELD] -= unloaded * left
+    station.totals[EMPTIED] += station.ready == 0
+    while unloaded:
+        number = station.first_blocked
+        machine = machines[number]
+        own = min(unloaded, machine.parts)
+        machine.parts, unloaded = machine.parts - own, unloaded - own
+        if machine.parts == 0:
+            station.first_blocked = machine.next
+            _release(stations, machines, events, pending, shared, number, now, left)
+
+
+@_step
+def _finish(
+    stations: Any,
+    machines: Any,
+    events: Any,
+    pending: Any,
+    shared: Any,
+    number: int,
+    now: float,
+    left: float,
+) -> None:
+    """End a cycle. Scrap leaves at once, and good parts go on as far as there is room."""
+    machine = machines[number]
+    station = stations[machine.station]
+    good = machine.parts
+    station.totals[GOOD] += good
+    station.totals[SCRAPPED] += station.batch - good
+    station.totals[IN_PROCESS] -= station.batch * left
+    staying = 0 if station.target == NONE else good
+    if station.frees_pallets and staying < station.batch:
+        shared.pallets += station.batch - staying
+        _wake(stations, pending, shared, 0)
+    stored = min(staying, max(station.capacity - station.ready, 0))
+    station.ready += staying
+    machine.parts = staying - stored
+    station.totals[LEVEL] += stored * left
+    if machine.parts:
+        station.totals[HELD] += machine.parts * left
+        _enter(station, machine, BLOCKED, left)
+        station.first_blocked = _join(machines, station.first_blocked, station.last_blocked, number)
+        station.last_blocked = number
+    else:
+        _release(stations, machines, events, pending, shared, number, now, left)
+    if staying:
+        _wake(stations, pending, shared, station.target)
+
+
+@_step
+def _release(
+    stations: Any,
+    machines: Any,
+    events: Any,
+    pending: Any,
+    shared: Any,
+    number: int,
+    now: float,
+    left: float,
+) -> None:
+    """A machine has unloaded its last part: it changes over if that is due, and else is idle."""
+    machine = machines[number]
+    station = stations[machine.station]
+    machine.since_changeover += station.batch
+    if machine.since_changeover < station.lot:
+        _make_idle(stations, machines, pending, shared, number, left)
+        return
+    due = machine.since_changeover // station.lot
+    machine.since_changeover -= due * station.lot
+    _enter(station, machine, CHANGING_OVER, left)
+    _schedule(events, shared, now + due * station.changeover_time, number)
+
+
+@_step
+def _make_idle(
+    stations: Any, machines: Any, pending: Any, shared: Any, number: int, left: float
+) -> None:
+    machine = machines[number]
+    station = stations[machine.station]
+    _enter(station, machine, STARVED, left)
+    station.first_idle = _join(machines, station.first_idle, station.last_idle, number)
+    station.last_idle = number
+    _wake(stations, pending, shared, machine.station)
+
+
+@_step
+def _draw_cycle(station: Any, machine: Any) -> None:
+    """Give the machine the stream of the station's next cycle, and draw its length and rejects."""
+    station.cycles += 1
+    machine.stream = _mixed(station.key + np.uint64(station.cycles) * _GOLDEN)
+    machine.work_left, machine.parts = station.cycle_time, station.batch
+    if station.cycle_shape < math.inf:
+        machine.work_left *= _gamma(machine, station.cycle_shape) / station.cycle_shape
+        station.totals[EXTRA_CYCLE_TIME] += machine.work_left - station.cycle_time
+    if station.scrap:
+        for _ in range(station.batch):
+            machine.parts -= _uniform(machine) < station.scrap
+        station.totals[EXTRA_SCRAP] += station.batch * (1 - station.scrap) - machine.parts
+
+
+@_step
+def _work(
+    station: Any, machine: Any, events: Any, shared: Any, number: int, now: float, left: float
+) -> None:
+    """Start or resume a cycle. The next event is its end, or a failure with work left."""
+    work, chance = machine.work_left, _uniform(machine)
+    # The time to failure, -log(1 - chance) / rate, is at least chance / rate.
+    if chance < station.failure_rate * work:
+        work = min(work, -math.log1p(-chance) / station.failure_rate)
+    machine.work_left -= work
+    _enter(station, machine, WORKING, left)
+    _schedule(events, shared, now + work, number)
+
+
+@_step
+def _fail(station: Any, machines: Any, modes: Any, shared: Any, number: int, left: float) -> None:
+    """Draw the mode and the repair time, and join the queue for a technician."""
+    machine = machines[number]
+    mode, chance = station.first_mode, _uniform(machine)
+    while mode < station.last_mode and chance > modes[mode].cumulative_share:
+        mode += 1
+    sigma = station.repair_sigma
+    if sigma == NONE:
+        factor = -math.log(_uniform(machine))
+    else:
+        factor = math.exp(sigma * _normal(machine) - sigma * sigma / 2)
+    machine.repair_time = factor * modes[mode].mttr
+    station.totals[REPAIR_TIME] += machine.repair_time
+    _enter(station, machine, AWAITING_REPAIR, left)
+    shared.first_waiting = _join(machines, shared.first_waiting, shared.last_waiting, number)
+    shared.last_waiting = number
+
+
+@_step
+def _enter(station: Any, machine: Any, state: int, left: float) -> None:
+    station.totals[machine.state] -= left
+    station.totals[state] += left
+    machine.state = state
+
+
+@_step
+def _wake(stations: Any, pending: Any, shared: Any, index: int) -> None:
+    """Have a station try to load before the clock moves on."""
+    station = stations[index]
+    if station.first_idle != NONE and not station.is_pending:
+        station.is_pending = True
+        pending[shared.pending_count] = index
+        shared.pending_count += 1
+
+
+@_step
+def _join(machines: Any, first: int, last: int, number: int) -> int:
+    """Link a machine to the end of a queue, and return the queue's first."""
+    machines[number].next = NONE
+    if first == NONE:
+        return number
+    machines[last].next = number
+    return first
+
+
+@_step
+def _schedule(events: Any, shared: Any, time: float, number: int) -> None:
+    shared.event_count += 1
+    _sift_up(events, shared.event_count - 1, time, number)
+
+
+@_step
+def _remove_first_event(events: Any, shared: Any) -> None:
+    """Move the gap down to a leaf, and fill it with the last event, which is seldom early."""
+    shared.event_count -= 1
+    count, gap = shared.event_count, 0
+    while 2 * gap + 1 < count:
+        child = 2 * gap + 1
+        child += events[child + 1].time < events[child].time
+        events[gap].time, events[gap].machine = events[child].time, events[child].machine
+        gap = child
+    if gap < count:
+        _sift_up(events, gap, events[count].time, events[count].machine)
+
+
+@_step
+def _sift_up(events: Any, gap: int, time: float, number: int) -> None:
+    while gap and time < events[(gap - 1) >> 1].time:
+        parent = (gap - 1) >> 1
+        events[gap].time, events[gap].machine = events[parent].time, events[parent].machine
+        gap = parent
+    events[gap].time, events[gap].machine = time, number
+
+
+@_step
+def _mixed(bits: Any) -> Any:
+    bits = (bits ^ (bits >> np.uint64(30))) * _MIXERS[0]
+    bits = (bits ^ (bits >> np.uint64(27))) * _MIXERS[1]
+    return bits ^ (bits >> np.uint64(31))
+
+
+@_step
+def _uniform(machine: Any) -> float:
+    """The next number of the machine's stream, strictly between 0 and 1."""
+    machine.stream += _GOLDEN
+    return (np.int64(_mixed(machine.stream) >> np.uint64(12)) + 0.5) * 2.0**-52
+
+
+@_step
+def _normal(machine: Any) -> float:
+    """Marsaglia's polar method."""
+    while True:
+        x, y = 2 * _uniform(machine) - 1, 2 * _uniform(machine) - 1
+        square = x * x + y * y
+        if square < 1:
+            return x * math.sqrt(-2 * math.log(square) / square)
+
+
+@_step
+def _gamma(machine: Any, shape: float) -> float:
+    """A gamma variate of scale 1, by the method of Marsaglia and Tsang (2000)."""
+    if shape == 1:
+        return -math.log(_uniform(machine))
+    factor = 1.0
+    if shape < 1:
+        factor, shape = _uniform(machine) ** (1 / shape), shape + 1
+    d = shape - 1 / 3
+    c = 1 / math.sqrt(9 * d)
+    while True:
+        x, u = _normal(machine), _uniform(machine)
+        v = (1 + c * x) ** 3
+        if v > 0 and (u < 1 - 0.0331 * x**4 or math.log(u) < x * x / 2 + d * (1 - v + math.log(v))):
+            return factor * d * v

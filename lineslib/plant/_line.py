@@ -1,0 +1,208 @@
+"""The plant line: its arguments, and what follows from them without a simulation."""
+
+import math
+import reprlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, cast
+
+from lineslib._util import checks, points_to_replace
+from lineslib.line import Line
+from lineslib.machine import Machine
+from lineslib.plant import rules
+from lineslib.plant._performance import PlantPerformance
+from lineslib.plant._routing import Routing, routing_of
+from lineslib.plant._station import Station
+from lineslib.plant._toolkit import PlantToolkit
+from lineslib.sketch import Sketch
+
+_MAX_STATIONS, _MAX_PLACES = 500, 10**9
+
+
+@points_to_replace
+@dataclass(frozen=True, init=False)
+class PlantLine(Line):
+    """A line as a plant has it, simulated part by part.
+
+    Each machine holds the part that it works on, and keeps it while there is no room for it. It
+    fails only while it works, and then resumes its part. The manual's page on plant lines gives
+    all the rules.
+
+    Parameters
+    ----------
+    stations
+        Up to 500, each a `Station`, or a `Machine` as a station of one. Each comes before the one
+        that it feeds, and the last makes the product.
+    buffers
+        The number of places after each station but the last, not counting any machine. It may be 0
+        or `math.inf`.
+    crew
+        The number of technicians, who repair machines in the order of their failures. By default no
+        repair waits.
+    pallets
+        The limit on the work in process (CONWIP). A part takes a pallet as it is loaded at the
+        first station, and frees it when it leaves or is scrapped. By default there is no limit.
+    time_unit
+        The unit of all times and rates, such as `"s"`. It only labels the results.
+
+    Examples
+    --------
+    >>> saw = ll.Machine.from_times(cycle_time=30, mtbf=7200, mttr=600, name="Saw")
+    >>> hone = ll.Machine.from_times(cycle_time=85, mtbf=9000, mttr=900, name="Hone")
+    >>> line = ll.PlantLine([saw, ll.Station(hone, count=3, scrap=0.02)], [10], time_unit="s")
+    >>> round(3600 * line.solve().production_rate)  # good parts per hour
+    104
+    """
+
+    time = "continuous"
+    speed_parameter = "stations"
+
+    stations: tuple[Station, ...]
+    buffers: tuple[float, ...]
+    crew: int | None
+    pallets: int | None
+    time_unit: str | None = field(compare=False, repr=False)
+
+    def __init__(
+        self,
+        stations: Sequence[Station | Machine],
+        buffers: Sequence[float],
+        *,
+        crew: int | None = None,
+        pallets: int | None = None,
+        time_unit: str | None = None,
+    ) -> None:
+        stations = _checked_stations(stations)
+        vars(self).update(stations=stations)
+        if crew is not None:
+            crew = checks.whole("crew", crew, at_least=1, at_most=_MAX_PLACES)
+        if pallets is not None:
+            pallets = checks.whole("pallets", pallets, at_least=1, at_most=_MAX_PLACES)
+        vars(self).update(
+            buffers=_checked_buffers(buffers, self.labels),
+            crew=crew,
+            pallets=pallets,
+            time_unit=checks.text_or_none("time_unit", time_unit),
+        )
+        self._check_pallets(self._routing)
+
+    def solve(self, method: str = "auto") -> PlantPerformance:
+        """Simulate the steady state, with a fixed seed, until the rate is known to within 0.3%.
+
+        Parameters
+        ----------
+        method
+            Only `"auto"`. For another precision or seed, use `simulate`.
+
+        Returns
+        -------
+        Performance
+            With margins in `half_width`. Besides the usual measures it has, for each station,
+            `repair`, `waiting_for_repair`, `changeover` and `scrap_rate`; `buffer_growth` for each
+            buffer; and `work_in_process`. Its `lead_time` includes the time on machines.
+
+        Examples
+        --------
+        Two pallets that go round two equal exponential machines:
+
+        >>> stations = [ll.Station(ll.Machine(1), cycle_cv=1)] * 2
+        >>> result = ll.PlantLine(stations, [5], pallets=2).solve()
+        >>> round(result.production_rate, 2)
+        0.67
+        """
+        if method != "auto":
+            raise ValueError(
+                f"method must be 'auto', got {method!r}: a plant line is always simulated. For "
+                "another precision or seed, call line.simulate()"
+            )
+        return cast(PlantPerformance, self._toolkit().solve_by_simulation())
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """Each station's name; else M1, M2 and so on."""
+        return tuple(station.name or f"M{i}" for i, station in enumerate(self.stations, start=1))
+
+    def start_state(self) -> rules.State:
+        return rules.start_state(self)
+
+    def rule(self, state: rules.State) -> Iterator[tuple[rules.State, float, int]]:
+        return rules.outcomes(self, state)
+
+    def measures(self, state: rules.State) -> dict[str, Any]:
+        return rules.measures(self, state)
+
+    def machine_speeds(self) -> tuple[float, ...]:
+        # In good products, so that stations before and after a loss to scrap can be compared.
+        return tuple(
+            s.count * s.machine.rate * s.machine.batch * (1 - s.scrap) * share
+            for s, share in zip(self.stations, self._routing.yields, strict=True)
+        )
+
+    def isolated_rates(self) -> tuple[float, ...]:
+        shares = zip(self.stations, self._routing.yields, strict=True)
+        return tuple(station.isolated_rate * share for station, share in shares)
+
+    def ceiling(self) -> float | None:
+        # What a crew or pallets cost with unlimited buffers has no closed form.
+        return None if self._crew_can_be_busy or self.pallets else super().ceiling()
+
+    def least_buffers(self) -> tuple[int, ...]:
+        return (0,) * len(self.buffers)
+
+    @cached_property
+    def _routing(self) -> Routing:
+        return routing_of(self.stations, self.labels)
+
+    @property
+    def _crew_can_be_busy(self) -> bool:
+        failing = sum(station.count for station in self.stations if station.machine.modes)
+        return self.crew is not None and self.crew < failing
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_routing"}
+
+    def _check_pallets(self, routing: Routing) -> None:
+        if self.pallets is not None and self.pallets < (fewest := routing.fewest_pallets()):
+            batches = [(self.labels[i], self.stations[i].machine.batch) for i in routing.path(0)]
+            needs = " and ".join(f"{n} at station {label!r}" for label, n in batches if n > 1)
+            raise ValueError(
+                f"pallets must be at least {fewest}, got {self.pallets}: with fewer, the line "
+                f"would stop for good with every pallet in an unfilled batch, of {needs}"
+            )
+
+    def _faster(self, entry: Any, factor: float) -> Any:
+        return entry.replace(rate=entry.machine.rate * factor)
+
+    def _sketch(self) -> Sketch:
+        sketch = super()._sketch()
+        return sketch._replace(
+            buffers=tuple(text.replace("inf", "∞") for text in sketch.buffers),
+            feeds=self._routing.targets,
+            counts=tuple(station.count for station in self.stations),
+        )
+
+    def _toolkit(self) -> PlantToolkit:
+        return PlantToolkit(self)
+
+
+def _checked_stations(stations: Any) -> tuple[Station, ...]:
+    members = checks.sequence("stations", stations)
+    if len(members) > _MAX_STATIONS:
+        raise ValueError(f"a plant line has at most {_MAX_STATIONS} stations, got {len(members):,}")
+    for i, member in enumerate(members):
+        if not isinstance(member, Station | Machine):
+            raise TypeError(
+                f"stations[{i}] must be a Station or a Machine, got {reprlib.repr(member)}"
+            )
+    return tuple(Station(m) if isinstance(m, Machine) else m for m in members)
+
+
+def _checked_buffers(buffers: Any, labels: Sequence[str]) -> tuple[float, ...]:
+    sizes = checks.one_per_gap(buffers, len(labels), may_be_unlimited=True)
+    return tuple(
+        math.inf
+        if isinstance(size, float) and size == math.inf
+        else checks.whole(f"buffers[{i}], after station {labels[i]!r},", size, at_most=_MAX_PLACES)
+        for i, size in enumerate(sizes)
+    )

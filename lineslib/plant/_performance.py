@@ -1,0 +1,132 @@
+"""The result of a plant line, which has more measures than that of the other lines."""
+
+import html
+import math
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lineslib import simulation
+from lineslib._util import Floats, with_hints
+from lineslib.performance import MEASURES, PER_MACHINE, Measures, Performance
+from lineslib.plant import _unlimited
+from lineslib.plant._simulation import Details
+
+if TYPE_CHECKING:
+    from lineslib.plant._line import PlantLine
+
+_SHARES = ("repair", "waiting_for_repair", "changeover")
+_PER_STATION = (*_SHARES, "scrap_rate")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PlantMeasures(Measures):
+    """One value for each measure of a plant line. `PlantPerformance` says what they mean."""
+
+    _measures = (*MEASURES, *_PER_STATION, "work_in_process")
+
+    repair: Floats
+    waiting_for_repair: Floats
+    changeover: Floats
+    scrap_rate: Floats
+    work_in_process: float
+    buffer_growth: Floats
+
+
+@with_hints(
+    dict.fromkeys(["throughput", "rate"], "the throughput is production_rate")
+    | dict.fromkeys(["wip", "WIP"], "it is spelt out, as work_in_process")
+    | dict.fromkeys(["utilisation", "utilization", "working"], "the time at work is efficiency")
+    | dict.fromkeys(["cycle_time", "flow_time"], "the time that a part takes is lead_time")
+    | {"scrap": "each station's rejects per unit time are scrap_rate"}
+)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class PlantPerformance(Performance, PlantMeasures):
+    """The steady-state behaviour of a `PlantLine`. Its `half_width` has a margin for each measure.
+
+    Attributes
+    ----------
+    production_rate
+        The throughput: good parts that leave the last station, per unit time.
+    efficiency, blocking, starvation, repair, waiting_for_repair, changeover
+        For each station, the shares of its machines' time spent working, blocked, starved, in
+        repair, waiting for a technician and changing over. They add up to 1.
+    scrap_rate
+        For each station, the parts that it rejects per unit time.
+    buffer_levels
+        The mean number of parts in each buffer; infinite if it grows without end.
+    buffer_growth
+        The parts per unit time by which such a buffer grows; 0 for the others.
+    work_in_process
+        The mean number of parts in all buffers and on all machines.
+    lead_time
+        The mean time that a good part takes, from its loading at the first station to the end.
+    """
+
+    _per_machine = (*PER_MACHINE, *_PER_STATION)
+
+    lead_time: float = field()  # It counts the time on machines, so it is given and not derived.
+    half_width: PlantMeasures | None = None
+
+    def __post_init__(self) -> None:
+        lead_time, levels = self.lead_time, np.array(self.buffer_levels)
+        vars(self)["buffer_levels"] = np.nan_to_num(levels, posinf=0.0)
+        super().__post_init__()
+        levels.flags.writeable = False
+        vars(self).update(
+            {name: self._in_range(name, math.inf) for name in (*_PER_STATION, "buffer_growth")},
+            lead_time=lead_time,
+            buffer_levels=levels,
+        )
+
+    def _summary_html(self) -> str:
+        work = html.escape(self._text("work_in_process"))
+        return f"{super()._summary_html()}, work in process {work}"
+
+
+def plant_performance(line: "PlantLine", estimate: simulation.Estimate) -> PlantPerformance:
+    """Add a plant's own measures to those that every line has."""
+    usual = simulation.performance_of(estimate, line.labels)
+    means = Details(*np.maximum(estimate.means["details"], 0))
+    margins = Details(*estimate.margins["details"])
+    grows, notes = _unlimited.growing_buffers(line, means, margins)
+
+    def endless(values: Floats) -> Floats:
+        return np.where(grows, math.inf, values)
+
+    replications = zip(*map(estimate.by_replication.get, ("buffer_levels", "details")), strict=True)
+    each = [_totals(line, endless(levels), Details(*details)) for levels, details in replications]
+    totals = _totals(line, endless(usual.buffer_levels), means)
+    with np.errstate(invalid="ignore"):  # An infinite total has no spread.
+        widths = estimate.inflation * simulation.half_width(np.array(each))
+
+    def measures(usual: Any, details: Details, totals: Floats) -> dict[str, Any]:
+        values = {f.name: getattr(usual, f.name) for f in fields(usual)}
+        return values | {
+            **{name: getattr(details, name) for name in _PER_STATION},
+            "buffer_levels": endless(usual.buffer_levels),
+            "buffer_growth": np.where(grows, details.growth[:-1], 0.0),
+            "work_in_process": float(totals[0]),
+            "lead_time": float(totals[1]),
+        }
+
+    widths[np.isnan(widths)] = math.inf
+    half_width = PlantMeasures(**measures(usual.half_width, margins, widths))
+    return PlantPerformance(
+        **measures(usual, means, totals) | {"half_width": half_width, "notes": notes}
+    )
+
+
+def _totals(line: "PlantLine", levels: Floats, details: Details) -> Floats:
+    """The work in process, and the lead time.
+
+    Little's law is applied to each station and to each buffer, because scrap makes their flows
+    differ. Whether a part will be good has no effect on its time until it is rejected.
+    """
+    waiting, path = np.append(levels, 0.0) + details.held, line._routing.path(0)
+    work, good = details.in_process.sum() + waiting.sum(), details.good_rate[path]
+    if good.min() <= 0:
+        return np.array([work, math.inf])
+    times = details.in_process[path] / (good + details.scrap_rate[path]) + waiting[path] / good
+    return np.array([work, times.sum()])

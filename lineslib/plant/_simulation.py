@@ -1,0 +1,138 @@
+"""Runs of a plant line: the arrays that the event loop works on, and what is read from them."""
+
+import copy
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple, Self
+
+import numpy as np
+
+from lineslib._util import Floats, stop_flag
+from lineslib.plant import _kernel
+from lineslib.plant._kernel import NONE, UNLIMITED
+from lineslib.simulation import Observation
+
+if TYPE_CHECKING:
+    from lineslib.plant._line import PlantLine
+
+_STEADY_CV = 1e-6  # A smaller spread is below what a gamma variate of that shape can resolve.
+_NEVER_EMPTY = 2**40  # parts; more than the longest run can take
+_ROUNDING = 12  # digits; the integrals are sums of large terms that cancel
+
+
+class Details(NamedTuple):
+    """What a run observes beyond the measures of every line, with one number per station."""
+
+    repair: Floats
+    waiting_for_repair: Floats
+    changeover: Floats
+    good_rate: Floats
+    scrap_rate: Floats
+    in_process: Floats  # parts, from their loading to the end of their cycle
+    held: Floats  # finished parts on blocked machines
+    growth: Floats  # of the buffer after the station, per unit time
+    emptied: Floats  # how often that buffer runs empty, per unit time
+
+
+class PlantRun:
+    """A line at rest, with empty buffers. `started` gives the runs that begin from it."""
+
+    def __init__(self, line: "PlantLine") -> None:
+        self._counts = np.array([station.count for station in line.stations])
+        self._stations, self._modes = _station_records(line)
+        self._machines = np.zeros(self._counts.sum(), _kernel.MACHINE)
+        self._machines["station"] = np.repeat(range(len(self._counts)), self._counts)
+        # Every machine is idle, and every station is about to try to load.
+        ends = self._counts.cumsum()
+        self._machines["next"] = np.arange(len(self._machines)) + 1
+        self._machines["next"][ends - 1] = NONE
+        self._stations["first_idle"], self._stations["last_idle"] = ends - self._counts, ends - 1
+        self._stations["first_blocked"], self._stations["is_pending"] = NONE, True
+        self._pending = np.arange(len(self._counts), dtype=np.int64)
+        self._events = np.zeros(len(self._machines), _kernel.EVENT)
+        shared = (line.pallets or UNLIMITED, line.crew or UNLIMITED, NONE, NONE, 0, len(ends))
+        self._shared = np.array([shared], _kernel.SHARED)
+
+        machines = [station.machine for station in line.stations]
+        self._down_per_up = np.array([1 / machine.availability - 1 for machine in machines])
+        self._flows = min(line.isolated_rates()) / np.array(line._routing.yields)
+        self._is_random = np.array(
+            [bool(s.cycle_cv or s.machine.modes) for s in line.stations]
+            + [bool(s.scrap) for s in line.stations]
+        )
+
+    def started(self, random: np.random.Generator) -> Self:
+        """A new run, with its own random streams."""
+        run = copy.copy(self)
+        for name in ("_stations", "_machines", "_pending", "_events", "_shared"):
+            setattr(run, name, getattr(self, name).copy())
+        run._stations["key"] = random.integers(2**64, size=len(self._counts), dtype=np.uint64)
+        return run
+
+    def fill(self, buffers: Sequence[int]) -> None:
+        """Put more parts into these unlimited buffers than will ever be taken."""
+        self._stations["ready"][list(buffers)] = _NEVER_EMPTY
+
+    def warm_up(self, duration: float) -> None:
+        arrays = self._stations, self._machines, self._modes, self._events, self._pending
+        _kernel.advance(*arrays, self._shared, float(duration), stop_flag())
+
+    def observe(self, duration: float) -> Observation:
+        before = self._stations["ready"].copy()
+        self.warm_up(duration)
+        means = self._stations["totals"].T / duration
+        shares = np.clip((means[: _kernel.LEVEL] / self._counts).round(_ROUNDING), 0, 1)
+        parts = np.maximum(means[_kernel.LEVEL : _kernel.GOOD].round(_ROUNDING), 0)
+        details = Details(
+            repair=shares[_kernel.IN_REPAIR],
+            waiting_for_repair=shares[_kernel.AWAITING_REPAIR],
+            changeover=shares[_kernel.CHANGING_OVER],
+            good_rate=means[_kernel.GOOD],
+            scrap_rate=means[_kernel.SCRAPPED],
+            in_process=parts[1],
+            held=parts[2],
+            growth=(self._stations["ready"] - before) / duration,
+            emptied=means[_kernel.EMPTIED],
+        )
+        return Observation(
+            production_rate=means[_kernel.GOOD, -1],
+            buffer_levels=parts[0, :-1],
+            blocking=shares[_kernel.BLOCKED],
+            starvation=shares[_kernel.STARVED],
+            efficiency=shares[_kernel.WORKING],
+            controls=self._controls(means),
+            details=np.array(details),
+        )
+
+    def _controls(self, means: Floats) -> Floats:
+        """The share of each station's time, and of its flow, that chance cost beyond the mean."""
+        repairs = means[_kernel.REPAIR_TIME] - self._down_per_up * means[_kernel.WORKING]
+        time = (means[_kernel.EXTRA_CYCLE_TIME] * (1 + self._down_per_up) + repairs) / self._counts
+        return np.append(time, means[_kernel.EXTRA_SCRAP] / self._flows)[self._is_random]
+
+
+def _station_records(line: "PlantLine") -> tuple[np.ndarray, np.ndarray]:
+    """The fixed part of each station's record, and the failure modes of all of them."""
+    routing, records = line._routing, np.zeros(len(line.stations), _kernel.STATION)
+    records["capacity"] = [min(size, UNLIMITED) for size in (*line.buffers, 0)]
+    records["target"] = (*routing.targets, NONE)
+    records["frees_pallets"][routing.path(0)] = line.pallets is not None
+    records["first_supplier"] = NONE
+    for supplier, target in enumerate(routing.targets):
+        records["next_supplier"][supplier] = records["first_supplier"][target]
+        records["first_supplier"][target] = supplier
+    modes: list[tuple[float, float]] = []
+    for record, station in zip(records, line.stations, strict=True):
+        machine, cycle_cv, repair_cv = station.machine, station.cycle_cv, station.repair_cv
+        record["batch"], record["cycle_time"] = machine.batch, machine.cycle_time
+        record["cycle_shape"] = cycle_cv**-2 if cycle_cv > _STEADY_CV else math.inf
+        record["repair_sigma"] = NONE if repair_cv is None else math.sqrt(math.log1p(repair_cv**2))
+        record["scrap"] = station.scrap
+        record["lot"], record["changeover_time"] = station.changeover or (UNLIMITED, 0.0)
+        record["failure_rate"] = total = sum(failure for failure, _ in machine.modes)
+        record["first_mode"], share = len(modes), 0.0
+        for failure, repair in machine.modes:
+            share += failure / total
+            modes.append((share, 1 / repair))
+        record["last_mode"] = len(modes) - 1
+    return records, np.array(modes, _kernel.MODE)

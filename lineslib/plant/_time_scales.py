@@ -1,0 +1,89 @@
+"""How variable a plant line's stations are, and how long the line takes to settle."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+from lineslib import simulation
+from lineslib.plant import _unlimited
+from lineslib.plant._station import Station
+from lineslib.simulation import Profile, Stop
+
+if TYPE_CHECKING:
+    from lineslib.plant._line import PlantLine
+
+# An unlimited buffer settles as slowly as its drift is small. The isolated rates only bound that
+# drift, so their relative difference is believed within this range.
+_LEAST_DRIFT, _MOST_DRIFT = 0.002, 0.02
+_LEVEL_SCALES = 2.5  # times variance over drift: five mean levels of a reflected diffusion
+
+
+def station_profile(station: Station, final_yield: float) -> Profile:
+    """A station's profile, with parts counted as the good products that they will become."""
+    machine, count = station.machine, station.count
+    per_cycle = machine.batch * (1 - station.scrap) * final_yield
+    rate, speed = station.isolated_rate * final_yield, machine.rate * per_cycle
+    working = rate / (count * speed)
+    # Repairs more variable than exponential ones act as fewer, longer exponential repairs.
+    longer = max(1.0, (1 + (station.repair_cv or 0) ** 2) / 2)
+    stops = tuple(
+        Stop(count * working * failure / longer, longer / repair, speed * longer / repair)
+        for failure, repair in machine.modes
+    )
+    return Profile(
+        speed=count * speed,
+        rate=rate,
+        cycle_time=machine.cycle_time,
+        cycle_variance=rate * (per_cycle * station.cycle_cv**2 + final_yield * station.scrap),
+        stops=stops,
+        memory=max((stop.duration for stop in stops), default=0.0),
+    )
+
+
+def period(line: "PlantLine") -> float:
+    """The longest time after which a station repeats itself: a batch, or a lot on each machine."""
+    rate = min(line.isolated_rates())
+    return max(
+        s.count * max(s.machine.batch, *(s.changeover or [1])[:1]) * share * (1 - s.scrap) / rate
+        for s, share in zip(line.stations, line._routing.yields, strict=True)
+    )
+
+
+def settling_time(line: "PlantLine", profiles: Sequence[Profile]) -> float:
+    """The longest settling time of any path from a source to the end, taken as a serial line."""
+    routing, sizes, times = line._routing, _capacities(line, profiles), []
+    for source in (i for i, suppliers in enumerate(routing.suppliers) if not suppliers):
+        path = routing.path(source)
+        # An assembly is as slow as the slowest station of the branches that join there.
+        members = [profiles[source]]
+        for before, station in pairwise(path):
+            branches = [routing.upstream(i) for i in routing.suppliers[station] if i != before]
+            rivals = [profiles[i] for i in {station}.union(*branches)]
+            members.append(min(rivals, key=lambda profile: profile.rate))
+        own = [sizes[i] for i in path[:-1]]
+        times.append(simulation.settling_time(members, own, [0] * len(own)))
+        if line._crew_can_be_busy:  # The waits for repair may turn any buffer's drift round.
+            times.append(simulation.settling_time(members, own, own))
+    return max(times) + simulation.RELAXATIONS * period(line)
+
+
+def _capacities(line: "PlantLine", profiles: Sequence[Profile]) -> list[float]:
+    """The range of each buffer's level, in good products."""
+    sizes = [float(size) for size in line.buffers]
+    if line.pallets:
+        for i in line._routing.path(0)[:-1]:
+            sizes[i] = min(sizes[i], line.pallets)
+    sizes = [size * share for size, share in zip(sizes, line._routing.yields, strict=False)]
+    growing = _unlimited.certain_to_grow(line)
+    for i in _unlimited.open_buffers(line):
+        supply, demand = (profiles[j] for j in _unlimited.supply_and_demand(line, i))
+        drift = min(max(abs(supply.rate / demand.rate - 1), _LEAST_DRIFT), _MOST_DRIFT)
+        variance = _variance(supply) + _variance(demand)
+        sizes[i] = 0 if i in growing else _LEVEL_SCALES * variance / (drift * demand.rate)
+    return sizes
+
+
+def _variance(profile: Profile) -> float:
+    stops = (2 * stop.frequency * stop.parts_lost**2 for stop in profile.stops)
+    return profile.cycle_variance + math.fsum(stops)

@@ -1,0 +1,163 @@
+"""The methods that a plant line offers to the design tools."""
+
+import contextlib
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lineslib import simulation
+from lineslib._util import Floats
+from lineslib.errors import ConvergenceError
+from lineslib.levers import Lever
+from lineslib.line import toolkit_of
+from lineslib.performance import Performance
+from lineslib.plant import _time_scales, _unlimited
+from lineslib.plant._approximation import as_fluid
+from lineslib.plant._levers import plant_levers
+from lineslib.plant._performance import plant_performance
+from lineslib.plant._simulation import PlantRun
+from lineslib.sketch import caption_of
+from lineslib.toolkit import Toolkit
+
+if TYPE_CHECKING:
+    from lineslib.plant._line import PlantLine
+
+_SCORED_PARTS = 30_000  # in a run that scores an allocation
+_SLOPE_SECONDS, _SLOPE_MARGIN = 0.1, 0.02  # for each run of a pair; of a gain per unit of change
+_REJECTS_PER_EVENT = 30  # Drawing this many takes as long as an event.
+_TIME_SHARES = {
+    "working": "efficiency",
+    "in repair": "repair",
+    "waiting for repair": "waiting_for_repair",
+    "changing over": "changeover",
+    "starved": "starvation",
+    "blocked": "blocking",
+}
+
+
+class PlantToolkit(Toolkit):
+    """Every reported number is simulated. Runs with one seed meet the same luck on each part."""
+
+    line: "PlantLine"
+    is_compiled = True
+    simulated_step = 0.02
+    fewest_events = 50_000  # One part more or less must not show in a run of fixed cycles.
+
+    def assumptions(self) -> str:
+        return (
+            "The line is simulated part by part (the plant model). A machine breaks down at random "
+            "while it works, and then resumes its part. A finished part waits on its machine until "
+            "there is room. A buffer's places do not count the machines."
+        )
+
+    def machine_captions(self) -> tuple[str, ...]:
+        return tuple(map(caption_of, self.line.stations))
+
+    def time_shares(self, performance: Performance) -> dict[str, Floats]:
+        shares = {name: performance[measure] for name, measure in _TIME_SHARES.items()}
+        if not self.line._crew_can_be_busy:
+            del shares["waiting for repair"]
+        if not any(station.changeover for station in self.line.stations):
+            del shares["changing over"]
+        return shares
+
+    def yields(self) -> Floats:
+        return np.array([1 - station.scrap for station in self.line.stations])
+
+    def levers(self, change: float) -> Iterator[Lever]:
+        return plant_levers(self.line, change)
+
+    def check_chain_size(self, max_states: int) -> None:
+        self.line.start_state()
+
+    def exact_seconds(self) -> float:
+        return math.inf
+
+    def needs_simulation(self, seconds: float) -> bool:
+        return True
+
+    def rate_bound(self) -> float:
+        """The least of what the slowest station, the crew and the pallets allow."""
+        line, routing = self.line, self.line._routing
+        # The working time and the repair time that each station spends on one good product.
+        shares = zip(line.stations, routing.yields, strict=True)
+        work = np.array([s.machine.cycle_time / (1 - s.scrap) / share for s, share in shares])
+        repair = work * [1 / station.machine.availability - 1 for station in line.stations]
+        bounds = list(line.isolated_rates())
+        if line.crew and repair.any():
+            bounds.append(line.crew / (repair / [s.machine.batch for s in line.stations]).sum())
+        if line.pallets:
+            bounds.append(line.pallets / (work + repair)[routing.path(0)].sum())
+        return float(min(bounds))
+
+    def approximate_rate(self, memory: dict[Any, Any] | None) -> float:
+        if self._is_like_a_fluid:
+            with contextlib.suppress(ConvergenceError):
+                return toolkit_of(as_fluid(self.line)).approximate_rate(memory)
+        # The length must not depend on the buffers, or two allocations would not share their luck.
+        horizon = _SCORED_PARTS / self.rate_bound()
+        return simulation.observe(self, horizon / 10, horizon, 1, seed=1)[0].production_rate
+
+    def event_rate(self) -> float:
+        line, flow, events = self.line, self.rate_bound(), 0.0
+        for station, share in zip(line.stations, line._routing.yields, strict=True):
+            machine = station.machine
+            failures = machine.cycle_time * sum(failure for failure, _ in machine.modes)
+            rejects = bool(station.scrap) * machine.batch / _REJECTS_PER_EVENT
+            parts = flow / share / (1 - station.scrap)
+            if _unlimited.open_buffers(line):  # It may then run ahead of the line.
+                parts = math.sqrt(parts * station.isolated_rate / (1 - station.scrap))
+            events += parts / machine.batch * (1 + 2 * failures + rejects)
+        return events
+
+    def events_per_second(self) -> float:
+        return 1e7
+
+    def simulator(self) -> simulation.Simulator:
+        return PlantRun(self.line).started
+
+    def steady_simulator(self) -> simulation.Simulator:
+        start, period = PlantRun(self.line), _time_scales.period(self.line)
+        start.fill(_unlimited.certain_to_grow(self.line))
+
+        def at_a_random_phase(random: np.random.Generator) -> PlantRun:
+            # Otherwise every replication would be observed from the same moment of a lot.
+            run = start.started(random)
+            run.warm_up(min(period, self.time_simulated_in(0.01)) * random.random())
+            return run
+
+        return at_a_random_phase
+
+    def performance(self, estimate: simulation.Estimate) -> Performance:
+        return plant_performance(self.line, estimate)
+
+    @cached_property
+    def profiles(self) -> list[simulation.Profile]:
+        return list(
+            map(_time_scales.station_profile, self.line.stations, self.line._routing.yields)
+        )
+
+    @cached_property
+    def settling_time(self) -> float:
+        return _time_scales.settling_time(self.line, self.profiles)
+
+    def simulated_slopes(self) -> Floats:
+        count, step = len(self.line.stations), self.simulated_step
+        variants = [
+            toolkit_of(self.line.with_faster_machine(i, factor))
+            for factor in (1 + step, 1 - step)
+            for i in range(count)
+        ]
+        seconds = _SLOPE_SECONDS * (len(variants) + 1)
+        gains, rate = simulation.paired_gains(self, variants, _SLOPE_MARGIN * step, seconds, seed=1)
+        return rate * (gains[:, :count] - gains[:, count:]) / (2 * step)
+
+    @property
+    def _is_like_a_fluid(self) -> bool:
+        line = self.line
+        has_batches = any(station.machine.batch > 1 for station in line.stations)
+        is_limited = line._crew_can_be_busy or line.pallets is not None
+        return line._routing.is_serial and not (has_batches or is_limited)

@@ -1,0 +1,86 @@
+"""Unlimited buffers: whether they settle, or grow without end."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lineslib.notes import Note
+from lineslib.plant._simulation import Details
+from lineslib.plant._station import Station
+
+if TYPE_CHECKING:
+    from lineslib.plant._line import PlantLine
+
+_SAME_RATE = 1e-9
+_SIGNIFICANT = 2.0  # half-widths, or about four standard errors
+# A buffer that settles runs empty far more often than it gains a part, and one that wanders without
+# a drift about as often. One that runs empty much less often than that has a drift upwards.
+_SELDOM = 0.1
+
+
+def open_buffers(line: "PlantLine") -> list[int]:
+    """The buffers whose level nothing limits: neither a capacity nor the number of pallets."""
+    on_pallets = line._routing.path(0) if line.pallets else []
+    return [i for i, size in enumerate(line.buffers) if size == math.inf and i not in on_pallets]
+
+
+def supply_and_demand(line: "PlantLine", buffer: int) -> tuple[int, int]:
+    """The slowest station of those that fill a buffer, and of those that limit its emptying."""
+    routing, rates = line._routing, line.isolated_rates()
+    # What lies beyond the next unlimited buffer holds nothing back.
+    limits = (*line.buffers, math.inf)
+    last = next(i for i in routing.path(buffer)[1:] if limits[i] == math.inf)
+    before = routing.upstream(buffer)
+    others = routing.upstream(last) - before
+    return min(before, key=rates.__getitem__), min(others, key=rates.__getitem__)
+
+
+def certain_to_grow(line: "PlantLine") -> list[int]:
+    """The buffers that grow without end by the isolated rates alone.
+
+    The supply is known exactly if nothing blocks the stations before the buffer, and no repair
+    waits. At equal rates, any randomness makes the level wander ever further from zero.
+    """
+    rates, unhindered, growing = line.isolated_rates(), set(open_buffers(line)), []
+    for buffer in sorted(unhindered):
+        if line._crew_can_be_busy or not line._routing.upstream(buffer) <= unhindered:
+            continue
+        pair = supply_and_demand(line, buffer)
+        excess = rates[pair[0]] / rates[pair[1]] - 1
+        is_random = any(_is_random(line.stations[i]) for i in pair)
+        if excess > (-_SAME_RATE if is_random else _SAME_RATE):
+            growing.append(buffer)
+    return growing
+
+
+def growing_buffers(
+    line: "PlantLine", means: Details, margins: Details
+) -> tuple[np.ndarray, list[Note]]:
+    """Whether each buffer grows without end, by the rates or else by a run; and what to say."""
+    grows, notes, certain = np.zeros(len(line.buffers), bool), [], certain_to_grow(line)
+    for i in open_buffers(line):
+        growth, where = means.growth[i], f"The unlimited buffer after {line.labels[i]}"
+        is_rising = growth > _SIGNIFICANT * margins.growth[i]
+        grows[i] = i in certain or (is_rising and means.emptied[i] < _SELDOM * growth)
+        if grows[i]:
+            pace = f", by about {growth:.2g} parts per {line.time_unit or 'time unit'}" * bool(
+                is_rising
+            )
+            text = (
+                f"{where} grows without end{pace}, because parts arrive at least as fast as they "
+                "are taken. Its level has no steady state, and the stations before it would be "
+                "blocked by any real buffer."
+            )
+            notes.append(Note(text, "unbounded-buffer"))
+        elif is_rising:
+            text = (
+                f"{where} was still growing during the run. Parts arrive about as fast as they can "
+                "be taken, so its mean level is higher than shown, and may be infinite."
+            )
+            notes.append(Note(text, "unsettled-buffer"))
+    return grows, notes
+
+
+def _is_random(station: Station) -> bool:
+    return bool(station.cycle_cv or station.machine.modes or station.scrap)
