@@ -1,21 +1,37 @@
-"""Copies of the notebooks for students: no solutions, and no link that leads nowhere."""
+"""The folder for students: no solutions, no link that leads nowhere, and lineslib to install."""
 
 import hashlib
 import json
 import os
+import posixpath
 import re
+import textwrap
 from pathlib import Path
 from typing import Any
 
 import nbformat
 
 from lineslib._util import replace_files
-from lineslib.reproduce._catalogue import NOTEBOOKS, select
+from lineslib.reproduce import _student_wheel
+from lineslib.reproduce._catalogue import CHECKOUT, NOTEBOOKS, select
+
+# A wheel carries these inside the package, as it does the notebooks.
+ASSIGNMENTS = NOTEBOOKS.parent / ("assignments" if CHECKOUT else "_assignments")
+_GLOSSARY = NOTEBOOKS.parent / ("docs" if CHECKOUT else "_docs") / "glossary.md"
 
 # What each file was when we wrote it. A file that differs from this is somebody's work.
 _RECORD = ".lineslib-copies.json"
 _LINK = re.compile(r"!?\[([^\[\]]*)\]\((?![a-z]+:|#)([^()\s#]+\.\w+)(?:#[^()\s]*)?\)")
 _ON_SOLUTIONS = re.compile(r"[^.\n]*\bfolded cell[^.]*\.")
+_FOR_LECTURERS = {"solution", "lecturer"}
+_FOLDED = (
+    "<details><summary><b>When you have your own answer, click here to read on.</b></summary>"
+    "\n\n{}\n\n</details>"
+)
+# nbgrader's marks and stubs
+_SOLUTION = re.compile(r"^( *)#+ BEGIN SOLUTION$.*?END SOLUTION$", re.MULTILINE | re.DOTALL)
+_HIDDEN = re.compile(r"^[ #=]*BEGIN (HIDDEN TESTS|MARK SCHEME).*?END \1[ =]*$\n?", re.M | re.S)
+_STUBS = {"code": "# YOUR CODE HERE\nraise NotImplementedError()", "markdown": "YOUR ANSWER HERE"}
 
 
 def write_copies(folder: Path) -> tuple[list[Path], list[Path]]:
@@ -32,38 +48,77 @@ def write_copies(folder: Path) -> tuple[list[Path], list[Path]]:
     return list(files), kept
 
 
-def _copies() -> dict[str, bytes]:
-    """The lessons, with all that they link to or read, in the layout of `notebooks/`."""
-    notebooks = select(["all"])
-    sheets = sorted(path for path in (NOTEBOOKS / "examples").iterdir() if path.is_file())
-    copied = {*notebooks, *sheets}
-    contents = {path: _student_copy(path, copied) for path in notebooks}
-    contents |= {path: path.read_bytes() for path in sheets}
-    return {path.relative_to(NOTEBOOKS).as_posix(): data for path, data in contents.items()}
+def student_copy(path: Path, *, keep_outputs: bool = False) -> Any:
+    """The notebook without its solutions, and with the answers to its predictions folded.
 
-
-def _student_copy(path: Path, copied: set[Path]) -> bytes:
+    With `keep_outputs`, only the exercises lose their outputs. Links are left as they are.
+    """
     notebook = nbformat.read(path, as_version=4)
-    notebook.cells = [cell for cell in notebook.cells if not _is_solution(cell)]
+    notebook.cells = [cell for cell in notebook.cells if not _tags(cell) & _FOR_LECTURERS]
+    for cell in notebook.cells:
+        if "nbgrader" in cell.metadata:
+            _release(cell)
+        if cell.cell_type == "markdown":
+            cell.source = _ON_SOLUTIONS.sub("", cell.source).strip()
+            if "reveal" in _tags(cell):
+                cell.source = _FOLDED.format(cell.source)
+        elif cell.cell_type == "code" and (not keep_outputs or "exercise" in _tags(cell)):
+            cell.outputs, cell.execution_count = [], None
+    return notebook
+
+
+def _copies() -> dict[str, bytes]:
+    """The files of the folder: the notebooks, all that they link to or read, and the library."""
+    sheets = sorted(path for path in (NOTEBOOKS / "examples").iterdir() if path.is_file())
+    places = {path: path.relative_to(NOTEBOOKS).as_posix() for path in select(["all"]) + sheets}
+    places |= {path: f"assignments/{path.name}" for path in assignments()}
+    places[_GLOSSARY] = "glossary.md"
+    files = {place: _content(path, places) for path, place in places.items()}
+    return files | {
+        "README.md": Path(__file__).with_name("_student_readme.md").read_bytes(),
+        "requirements.txt": f"./{_student_wheel.NAME}[notebooks]\n".encode(),
+        _student_wheel.NAME: _student_wheel.wheel(),
+    }
+
+
+def assignments() -> list[Path]:
+    """The lecturer's copies of the assignments."""
+    return sorted(ASSIGNMENTS.glob("source/*/*.ipynb"))
+
+
+def _content(path: Path, places: dict[Path, str]) -> bytes:
+    if path.suffix != ".ipynb":
+        return path.read_bytes()
+    # Lessons ask for a prediction before a cell is run.
+    is_work = places[path].startswith(("course/", "assignments/"))
+    notebook = student_copy(path, keep_outputs=not is_work)
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
-            text = _ON_SOLUTIONS.sub("", cell.source)
-            cell.source = _LINK.sub(lambda link: _link_or_text(link, path, copied), text).strip()
-        elif cell.cell_type == "code" and path.parent.name == "course":
-            # Lessons ask for a prediction before a cell is run.
-            cell.outputs, cell.execution_count = [], None
+            cell.source = _LINK.sub(lambda link: _link_or_text(link, path, places), cell.source)
     return (nbformat.writes(notebook) + "\n").encode()
 
 
-def _is_solution(cell: Any) -> bool:
-    return "solution" in cell.metadata.get("tags", [])
+def _tags(cell: Any) -> set[str]:
+    return set(cell.metadata.get("tags", []))
 
 
-def _link_or_text(link: re.Match[str], notebook: Path, copied: set[Path]) -> str:
-    """A link to something that stays behind becomes directions to it."""
+def _release(cell: Any) -> None:
+    """Do to a cell what `nbgrader generate_assignment` does, so that only markers need nbgrader."""
+    is_answer = cell.metadata.nbgrader.solution
+    stub = _STUBS[cell.cell_type]
+    text, count = _SOLUTION.subn(lambda region: textwrap.indent(stub, region[1]), cell.source)
+    cell.source = stub if is_answer and not count else _HIDDEN.sub("", text).rstrip()
+    cell.metadata.update(deletable=False, editable=is_answer)
+
+
+def _link_or_text(link: re.Match[str], notebook: Path, places: dict[Path, str]) -> str:
+    """A link follows its target into the folder. If that stays behind, it becomes directions."""
     target = Path(os.path.normpath(notebook.parent / link[2]))
-    if target in copied:
-        return link[0]
+    if target == NOTEBOOKS.parent / "docs/glossary.md":
+        target = _GLOSSARY
+    if target in places:
+        route = posixpath.relpath(places[target], posixpath.dirname(places[notebook]) or ".")
+        return link[0].replace(f"]({link[2]}", f"]({route}")
     place = Path(os.path.relpath(target, NOTEBOOKS.parent)).as_posix()
     return f"{link[1]} (`{place}` in the repository)"
 

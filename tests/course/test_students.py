@@ -10,6 +10,10 @@ from lineslib.reproduce._command import main
 LESSON = "course/01-machines-and-buffers.ipynb"
 
 
+def tags(cell):
+    return set(cell.metadata.get("tags", []))
+
+
 def write(folder):
     return main(["--students", str(folder)])
 
@@ -34,7 +38,7 @@ def test_only_the_solutions_are_left_out(copies):
         copy = nbformat.read(copies / path.relative_to(NOTEBOOKS), as_version=4)
         nbformat.validate(copy)
         cells = nbformat.read(path, as_version=4).cells
-        wanted = [cell.id for cell in cells if "solution" not in cell.metadata.get("tags", [])]
+        wanted = [cell.id for cell in cells if not {"solution", "lecturer"} & tags(cell)]
         assert [cell.id for cell in copy.cells] == wanted
         assert not re.search(r"Solution \d|: correct|folded cell", str(copy))
         if path.parent.name == "course":
