@@ -21,9 +21,9 @@ from lineslib.plotting._chain_notes import Point as Point
 from lineslib.plotting._chain_notes import frame as frame
 from lineslib.plotting._chain_notes import key as key
 from lineslib.plotting._chain_notes import write_state as write_state
+from lineslib.plotting._fonts import wrapped as wrapped
 from lineslib.plotting._line_diagram import PITCH as PITCH
 from lineslib.plotting._line_diagram import thumbnail as thumbnail
-from lineslib.plotting._line_diagram import wrapped as wrapped
 from lineslib.plotting._style import DASHES as DASHES
 from lineslib.plotting._style import INK as INK
 from lineslib.plotting._style import MARKERS as MARKERS

@@ -11,7 +11,7 @@ import numpy as np
 
 from lineslib._util import Floats, checks, replace_files
 from lineslib.line import Line, toolkit_of
-from lineslib.plotting._line_diagram import wrapped
+from lineslib.plotting._fonts import wrapped
 from lineslib.plotting._recording import ACTIVITIES, Recording, record
 from lineslib.plotting._style import COLOURS, INK, MUTED
 from lineslib.plotting._svg import TEXT_WINDOW, Timeline, element, escaped, text

@@ -12,7 +12,7 @@ from matplotlib.ticker import PercentFormatter
 from lineslib._util import checks
 from lineslib.design import ShiftOutput
 from lineslib.performance import Performance
-from lineslib.plotting._line_diagram import wrapped
+from lineslib.plotting._fonts import wrapped
 from lineslib.plotting._style import COLOURS, INK, MUTED, styled
 
 _MOST_BINS = 40

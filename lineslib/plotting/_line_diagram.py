@@ -1,7 +1,6 @@
 """A line drawn as squares for machines and circles for buffers."""
 
 import math
-import textwrap
 from collections.abc import Sequence
 from itertools import pairwise, starmap
 from typing import Any, NamedTuple
@@ -10,6 +9,7 @@ import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, FancyArrowPatch, FancyBboxPatch
 
+from lineslib.plotting._fonts import wrapped
 from lineslib.plotting._layout import tree_layout
 from lineslib.plotting._style import (
     COLOURS,
@@ -100,11 +100,6 @@ def thumbnail(sketch: Sketch) -> tuple[bytes, dict[str, int]]:
     plt.close(figure)
     png = render(figure)
     return png, {"width": screen_width(png)}
-
-
-def wrapped(name: str, width: int = 11, rows: int = 3) -> str:
-    """A machine's name, broken and cut to fit a small space."""
-    return textwrap.fill(name, width, max_lines=rows, placeholder="…")
 
 
 class _Drawn(NamedTuple):

@@ -2,12 +2,15 @@
 
 import functools
 import io
+import warnings
 from collections.abc import Callable
 from typing import Any, ParamSpec, TypeVar
 
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+
+from lineslib.plotting._fonts import make_legible
 
 Parameters = ParamSpec("Parameters")
 Result = TypeVar("Result")
@@ -79,13 +82,19 @@ def _load_backend() -> None:
 
 
 def styled(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
-    """Run `function` in the project's style, and leave the caller's settings as they were."""
+    """Run `function` in the project's style, and leave the caller's settings as they were.
+
+    If it returns a picture, the texts in it get the fonts that their scripts need.
+    """
 
     @functools.wraps(function)
     def wrapper(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Result:
         _load_backend()
         with plt.style.context(["default", _STYLE]):
-            return function(*args, **kwargs)
+            result = function(*args, **kwargs)
+            if isinstance(result, Axes | Figure):
+                make_legible(figure_of(result))
+            return result
 
     return wrapper
 
@@ -110,14 +119,17 @@ def figure_of(picture: Figure | Axes) -> Figure:
 def render(figure: Figure, file_format: str = "png") -> bytes:
     """The bytes of an image file. The background is white, so that it suits dark pages too."""
     file = io.BytesIO()
-    figure.savefig(
-        file,
-        format=file_format,
-        dpi=DPI,
-        bbox_inches="tight",
-        facecolor="white",
-        metadata=_NO_STAMPS[file_format],
-    )
+    make_legible(figure)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")  # said above, once and plainly
+        figure.savefig(
+            file,
+            format=file_format,
+            dpi=DPI,
+            bbox_inches="tight",
+            facecolor="white",
+            metadata=_NO_STAMPS[file_format],
+        )
     return file.getvalue()
 
 
