@@ -25,6 +25,7 @@ from lineslib.bernoulli import BernoulliLine
 from lineslib.errors import ConvergenceError
 from lineslib.exponential import ExponentialLine
 from lineslib.fluid import FluidLine, SamplePath, Stage
+from lineslib.geometric import GeometricLine
 from lineslib.line import Line
 from lineslib.machine import Machine
 from lineslib.markov import Chain
@@ -40,6 +41,7 @@ __all__ = [
     "ConvergenceError",
     "ExponentialLine",
     "FluidLine",
+    "GeometricLine",
     "Line",
     "Machine",
     "Measures",

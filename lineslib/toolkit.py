@@ -116,6 +116,13 @@ class Toolkit:
             return math.inf
         return 1 / self.line.machine_speeds()[machine] - 1
 
+    def symbolic_rule(self, symbol: Callable[[str, float], Any]) -> Callable[[Any], Any] | None:
+        """A rule as `Chain` takes it, with `symbol(name, value)` in place of each parameter.
+
+        None means that the balance equations have the line's own numbers.
+        """
+        return None
+
     # Solving.
 
     def check_chain_size(self, max_states: int) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 from sympy.printing.latex import latex_escape
 
-from lineslib.line import Line
+from lineslib.line import Line, toolkit_of
 from lineslib.markov import Chain
 from lineslib.symbolic._latex import folded
 
@@ -100,6 +100,16 @@ class Equations(Sequence[Any]):
         return "$$\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}$$"
 
 
+class Parameters(dict[Any, float]):
+    """The value of each symbol that has been made."""
+
+    def symbol(self, name: str, value: float) -> Any:
+        """A new positive symbol, which stands for `value`."""
+        made = sympy.Symbol(name, positive=True)
+        self[made] = value
+        return made
+
+
 class Text(sympy.Symbol):
     """A state's label, typeset as words."""
 
@@ -135,7 +145,12 @@ def balance_equations(line: Line) -> Equations:
             f"line must be a Line, got {type(line).__name__}; a Chain has its own method "
             "balance_equations"
         )
-    return line.chain(max_states=MAX_STATES).balance_equations()
+    tools, parameters = toolkit_of(line), Parameters()
+    if (rule := tools.symbolic_rule(parameters.symbol)) is None:
+        return line.chain(max_states=MAX_STATES).balance_equations()
+    check_size(line.state_count)
+    chain = Chain(rule, line.start_state(), time=line.time)
+    return from_rule(chain.states, rule, parameters, line.time)
 
 
 def equations_of_chain(chain: Chain) -> Equations:

@@ -3,10 +3,14 @@
 from functools import partial
 from typing import Any
 
-import sympy
-
 from lineslib.exponential import ExponentialLine, model_of, rules
-from lineslib.symbolic._equations import Equations, balance_equations, check_size, from_rule
+from lineslib.symbolic._equations import (
+    Equations,
+    Parameters,
+    balance_equations,
+    check_size,
+    from_rule,
+)
 
 
 @balance_equations.register
@@ -18,13 +22,8 @@ def _(line: ExponentialLine) -> Equations:
 
 def symbolic_model(line: ExponentialLine) -> tuple[rules.Model, dict[Any, float]]:
     """The line's model with a symbol for each rate, and the value of each symbol."""
-    parameters: dict[Any, float] = {}
-
-    def symbol(name: str, value: float) -> Any:
-        result = sympy.Symbol(name, positive=True)
-        parameters[result] = value
-        return result
-
+    parameters = Parameters()
+    symbol = parameters.symbol
     rates, modes = [], []
     for number, machine in enumerate(line.machines, start=1):
         rates.append(symbol(f"mu{number}", machine.rate))

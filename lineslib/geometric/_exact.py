@@ -1,0 +1,129 @@
+"""The stationary distribution of a short line, from its Markov chain built with arrays.
+
+A state's number is its position in an array with an axis for each buffer and then each machine.
+"""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from lineslib import markov
+from lineslib._util import Allowance, Floats, Ints
+from lineslib.errors import ConvergenceError
+from lineslib.geometric.rules import next_conditions
+
+MAX_STATES, MAX_TRANSITIONS = 1_000_000, 20_000_000  # about a gigabyte
+# In multiplications, as `markov.band_work` counts them. Elimination is the more accurate method.
+_CHEAP_BAND, _AFFORDABLE_BAND = 2e8, 1e12
+_SECONDS_PER_CALL, _SECONDS_PER_TRANSITION = 3e-3, 1e-6  # rounded from benchmarks/geometric.py
+_UNCOMPILED_SECONDS_PER_MULTIPLICATION = 1e-7  # Most of the band is zeros, which are skipped.
+_UNCOMPILED = Allowance(1.0)
+
+
+class Steady(NamedTuple):
+    """The long run from the start state."""
+
+    probabilities: Floats  # with an axis for each buffer, and then one for each machine
+    depends_on_start: bool
+
+
+def state_count(buffers: Sequence[int]) -> int:
+    """All combinations of levels and conditions, of which a few cannot be reached."""
+    return math.prod(capacity + 1 for capacity in buffers) * 2 ** (len(buffers) + 1)
+
+
+def transition_count(buffers: Sequence[int]) -> int:
+    """The number of transitions, at most. An idle machine has one outcome, and others have two."""
+    return state_count(buffers) * 2 ** (len(buffers) + 1)
+
+
+def chain_seconds(buffers: Sequence[int]) -> float:
+    """Roughly the time that `steady_state` takes; infinite if the chain is too large."""
+    if state_count(buffers) > MAX_STATES or transition_count(buffers) > MAX_TRANSITIONS:
+        return math.inf
+    return _SECONDS_PER_CALL + _SECONDS_PER_TRANSITION * transition_count(buffers)
+
+
+def steady_state(
+    failure: Sequence[float], repair: Sequence[float], buffers: Sequence[int]
+) -> Steady:
+    """Solve the chain."""
+    shape = (*(capacity + 1 for capacity in buffers), *[2] * len(failure))
+    matrix = transition_matrix(failure, repair, buffers)
+    phases = 2 ** len(failure)
+    classes = markov.closed_classes(matrix, start=phases - 1)
+    if len(classes) > 1:
+        raise ConvergenceError(
+            "this line can settle into several steady states, because its machines fail or are "
+            "repaired with certainty; use chain().stationary() or simulate"
+        )
+    levels = np.column_stack(np.unravel_index(classes[0], shape)[: len(buffers)])
+    # The band is narrowest if the longest buffer changes slowest.
+    order = np.lexsort(levels.T[np.argsort(buffers, kind="stable")])
+    states = classes[0][order]
+    probabilities = np.zeros(matrix.shape[0])
+    probabilities[states] = _solve(matrix[states][:, states], levels[order], states % phases)
+    has_certainty = not all(0 < chance < 1 for chance in failure)
+    has_rivals = has_certainty and len(markov.closed_classes(matrix)) > 1
+    return Steady(probabilities.reshape(shape), has_rivals)
+
+
+def transition_matrix(
+    failure: Sequence[float], repair: Sequence[float], buffers: Sequence[int]
+) -> sparse.csr_array:
+    """`rules.outcomes` for all states at once: each machine in turn splits every outcome."""
+    gaps, shape = len(buffers), (*(capacity + 1 for capacity in buffers), *[2] * len(failure))
+    count = math.prod(shape)
+    strides = (count // np.cumprod(shape)).tolist()
+    coordinates = np.indices(shape, dtype=np.int32).reshape(len(shape), count)
+    origins = targets = np.arange(count, dtype=np.int32)
+    chances = np.ones(count)
+    for i, (p, r) in enumerate(zip(failure, repair, strict=True)):
+        is_idle, move = np.zeros(count, dtype=bool), 0
+        if i > 0:
+            is_idle, move = coordinates[i - 1] == 0, -strides[i - 1]
+        if i < gaps:
+            is_idle, move = is_idle | (coordinates[i] == buffers[i]), move + strides[i]
+        # Indexed by [up and idle at the start, up at the end].
+        table, jumps = np.zeros((4, 2)), np.zeros((4, 2), dtype=np.int32)
+        for case, (was_up, idle) in enumerate(itertools.product((0, 1), (False, True))):
+            for is_up, chance in next_conditions(was_up, idle, p, r).items():
+                table[case, is_up] = chance
+                jumps[case, is_up] = (is_up - was_up) * strides[gaps + i] + is_up * (
+                    not idle
+                ) * move
+        cases = (2 * coordinates[gaps + i] + is_idle)[origins]
+        chances = (chances[:, None] * table[cases]).ravel()
+        is_possible = chances > 0
+        targets = (targets[:, None] + jumps[cases]).ravel()[is_possible]
+        origins, chances = origins.repeat(2)[is_possible], chances[is_possible]
+    return sparse.csr_array((chances, (origins, targets)), shape=(count, count))
+
+
+def _solve(matrix: sparse.csr_array, levels: Ints, phases: Ints) -> Floats:
+    """Eliminate if the band is narrow, and otherwise iterate."""
+    edges = matrix.tocoo()
+    jumps = edges.col - edges.row
+    work = markov.band_work(len(phases), -jumps.min(initial=0), jumps.max(initial=0))
+    if work > _CHEAP_BAND:
+        try:
+            return markov.solve_multilevel(matrix, levels, phases)
+        except ConvergenceError:
+            if work > _AFFORDABLE_BAND:
+                raise
+    seconds = 5e-3 + 2e-5 * len(phases) + _UNCOMPILED_SECONDS_PER_MULTIPLICATION * work
+    return _UNCOMPILED.run(lambda: markov.solve_banded(edges), seconds)
+
+
+def labelled(probabilities: Floats) -> Any:
+    """The distribution as a pandas Series, indexed by the states. Pickles name this function."""
+    import pandas as pd
+
+    gaps = probabilities.ndim // 2
+    names = [f"b{i + 1}" for i in range(gaps)] + [f"up{i + 1}" for i in range(gaps + 1)]
+    index = pd.MultiIndex.from_product(list(map(range, probabilities.shape)), names=names)
+    return pd.Series(probabilities.ravel(), index=index, name="probability")
