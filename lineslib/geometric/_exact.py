@@ -19,7 +19,7 @@ from lineslib.geometric.rules import next_conditions
 MAX_STATES, MAX_TRANSITIONS = 1_000_000, 20_000_000  # about a gigabyte
 # In multiplications, as `markov.band_work` counts them. Elimination is the more accurate method.
 _CHEAP_BAND, _AFFORDABLE_BAND = 2e8, 1e12
-_SECONDS_PER_CALL, _SECONDS_PER_TRANSITION = 3e-3, 1e-6  # rounded from benchmarks/geometric.py
+_SECONDS_PER_CALL, _SECONDS_PER_STATE = 3e-3, 2e-5  # rounded from benchmarks/geometric.py
 _UNCOMPILED_SECONDS_PER_MULTIPLICATION = 1e-7  # Most of the band is zeros, which are skipped.
 _UNCOMPILED = Allowance(1.0)
 
@@ -45,7 +45,7 @@ def chain_seconds(buffers: Sequence[int]) -> float:
     """Roughly the time that `steady_state` takes; infinite if the chain is too large."""
     if state_count(buffers) > MAX_STATES or transition_count(buffers) > MAX_TRANSITIONS:
         return math.inf
-    return _SECONDS_PER_CALL + _SECONDS_PER_TRANSITION * transition_count(buffers)
+    return _SECONDS_PER_CALL + _SECONDS_PER_STATE * state_count(buffers)
 
 
 def steady_state(

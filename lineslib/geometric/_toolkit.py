@@ -1,7 +1,7 @@
 """The fast methods that a geometric line offers to the design tools."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +13,7 @@ from lineslib.geometric import rules
 from lineslib.geometric._ddx import decompose
 from lineslib.geometric._exact import chain_seconds, transition_count
 from lineslib.geometric._simulation import GeometricRun
+from lineslib.levers import Lever, from_to, more_places, with_entry
 from lineslib.performance import Performance
 from lineslib.toolkit import Toolkit
 
@@ -42,6 +43,19 @@ class GeometricToolkit(Toolkit):
 
     def time_down(self, performance: Performance) -> Floats:
         return performance.efficiency * self._down_per_part
+
+    def levers(self, change: float) -> Iterator[Lever]:
+        line = self.line
+        for i, (p, r) in enumerate(zip(line.failure, line.repair, strict=True)):
+            if p > 0:
+                rarer = p / (1 + change)
+                description = from_to("MTBF", 1 / p, 1 / rarer) + " cycles"
+                yield Lever(i, "longer MTBF", description, with_entry(line, "failure", i, rarer))
+            if p > 0 and r < 1:  # No repair takes less than one cycle.
+                quicker = min(r / (1 - change), 1.0)
+                description = from_to("MTTR", 1 / r, 1 / quicker) + " cycles"
+                yield Lever(i, "shorter MTTR", description, with_entry(line, "repair", i, quicker))
+        yield from more_places(line, change)
 
     def symbolic_rule(self, symbol: Callable[[str, float], Any]) -> Callable[[Any], Any]:
         line = self.line
@@ -81,7 +95,7 @@ class GeometricToolkit(Toolkit):
         return min(float(stops @ (2 + 2 * reach)), 1.0)
 
     def events_per_second(self) -> float:
-        return 8e7 / (len(self.line.failure) + 2)  # Each event updates the whole line.
+        return 4e7 / (len(self.line.failure) + 2)  # Each event updates the whole line.
 
     def simulator(self) -> simulation.Simulator:
         return partial(GeometricRun, self.line.failure, self.line.repair, self.line.buffers)

@@ -12,11 +12,12 @@ import numpy as np
 from lineslib._util import Floats, checks, replace_files
 from lineslib.line import Line, toolkit_of
 from lineslib.plotting._fonts import wrapped
+from lineslib.plotting._line_diagram import MOST_DRAWN, arranged
 from lineslib.plotting._recording import ACTIVITIES, Recording, record
 from lineslib.plotting._style import COLOURS, INK, MUTED
 from lineslib.plotting._svg import TEXT_WINDOW, Timeline, element, escaped, text
+from lineslib.sketch import sketch_of
 
-_MOST_MACHINES = 100
 _MOST_FRAMES, _FEWEST_FRAMES = 200, 50
 _MACHINE_FRAMES = 1200  # Long lines get fewer frames, which keeps their files small.
 _LONGEST_SECONDS, _SECONDS_PER_FRAME = 20.0, 0.5
@@ -26,7 +27,7 @@ _FILLS = dict(zip(ACTIVITIES, (COLOURS[2], COLOURS[1], "#F0E442", "#E4E4E4"), st
 # In pixels.
 _PITCH, _ROW, _HEADER, _MARGIN = 168, 128, 52, 84
 _BOX_WIDTH, _BOX_HEIGHT, _TANK_WIDTH, _TANK_HEIGHT, _DOT_GAP = 52, 40, 28, 60, 14
-_LEAST_WIDTH, _PER_ROW, _MOST_SHELVES = 504, 5, 15
+_LEAST_WIDTH, _MOST_SHELVES = 504, 15
 
 
 @dataclass(frozen=True, repr=False)
@@ -91,12 +92,13 @@ def animate(line: Line, duration: float, seed: int | None = 1) -> Animation:
     The run begins as a simulation does, with the machines up and the buffers empty or at their
     initial levels. It is cut into at most 200 frames, which play for at most 20 seconds. A frame
     shows averages over its stretch of time, so a machine that did several things in it has several
-    colours. Dots move while a machine works, in proportion to its output.
+    colours, as has a station of parallel machines. A changeover or a wait for a technician shows as
+    down. Dots move while a machine works, in proportion to its output.
 
     Parameters
     ----------
     line
-        A line of any kind, with at most 100 machines.
+        A line of any kind, with at most 40 machines or stations.
     duration
         The time to show, in the line's unit; in discrete time, a whole number of slots. Stops are
         easiest to follow if this is 10 to 30 times the mean time to repair.
@@ -117,8 +119,8 @@ def animate(line: Line, duration: float, seed: int | None = 1) -> Animation:
     is_divisible = toolkit_of(line).divisible
     seed = None if seed is None else checks.whole("seed", seed)
     count = len(line.labels)
-    if count > _MOST_MACHINES:
-        raise ValueError(f"line must have at most {_MOST_MACHINES} machines, got {count}")
+    if count > MOST_DRAWN:
+        raise ValueError(f"line must have at most {MOST_DRAWN} machines, got {count}")
     most_frames = min(max(_MACHINE_FRAMES // count, _FEWEST_FRAMES), _MOST_FRAMES)
     run = record(line, duration, seed, most_frames)
     unit = f" {line.time_unit}" if line.time_unit else ""
@@ -128,29 +130,37 @@ def animate(line: Line, duration: float, seed: int | None = 1) -> Animation:
 
 
 def _picture(line: Line, run: Recording, is_divisible: bool, unit: str, description: str) -> str:
-    count = len(line.labels)
     seconds = min(_SECONDS_PER_FRAME * len(run.levels), _LONGEST_SECONDS)
-    timeline = Timeline(seconds)
-    rows = math.ceil(count / _PER_ROW)
-    per_row = math.ceil(count / rows)
-    drawn = 2 * _MARGIN + _PITCH * (per_row - 1) + (rows > 1) * _PITCH // 4
-    width, height = max(drawn, _LEAST_WIDTH), _HEADER + rows * _ROW
-    travels = _travels(run.flows, seconds)
-    parts = [element("rect", width=width, height=height, fill="white")]
-    parts += _header(timeline, run.times, unit, width)
-    for i, name in enumerate(line.labels):
-        x = (width - drawn) // 2 + _MARGIN + _PITCH * (i % per_row)
-        y = _HEADER + _ROW * (i // per_row) + _ROW // 2
-        reach = _PITCH // 2 - _TANK_WIDTH // 2
-        parts += _conveyor(timeline, f"M{x - reach} {y}h{2 * reach}", travels[:, i])
-        parts += _machine(timeline, name, run.shares[:, i], x, y)
-        if i < count - 1:
-            levels, capacity = run.levels[:, i], line.buffers[i]
-            parts += _buffer(timeline, levels, capacity, is_divisible, x + _PITCH // 2, y)
+    timeline, sketch = Timeline(seconds), sketch_of(line)
+    boxes, travels = arranged(sketch), _travels(run.flows, seconds)
+    is_wrapped = boxes[-1].row > 0  # Then a row can end in a buffer.
+    drawn = 2 * _MARGIN + _PITCH * max(box.column for box in boxes) + is_wrapped * _PITCH // 3
+    width, height = max(drawn, _LEAST_WIDTH), _HEADER + _ROW * (1 + max(box.row for box in boxes))
+    reach = _PITCH // 2 - _TANK_WIDTH // 2
+    conveyors, parts = [], list(_header(timeline, run.times, unit, width))
+    for i, box in enumerate(boxes):
+        x = (width - drawn) // 2 + _MARGIN + _PITCH * box.column
+        y = _HEADER + _ROW * box.row + _ROW // 2
+        conveyors += _conveyor(timeline, f"M{x - reach} {y}h{2 * reach}", travels[:, i])
+        count = sketch.counts[i] if sketch.counts else 1
+        parts += _machine(timeline, sketch.names[i], count, run.shares[:, i], x, y)
+        if i == len(line.buffers):
+            continue
+        x += _PITCH // 2
+        parts += _buffer(timeline, run.levels[:, i], line.buffers[i], is_divisible, x, y)
+        if box.joins_row is not None:
+            rise = _ROW * (box.row - box.joins_row) - _BOX_HEIGHT // 3
+            route = f"M{x} {y}h{_PITCH // 4}v{-rise}h{_PITCH // 4}"
+            conveyors += _conveyor(timeline, route, travels[:, sketch.feeds[i]])
+        elif box.feeds_elsewhere:
+            target = wrapped(sketch.names[sketch.feeds[i]], 10, 1)
+            parts.append(text(f"to {target}", x, y - _TANK_HEIGHT // 2 - 5, font_size=10))
     return element(
         "svg",
         element("title", escaped(description)),
         TEXT_WINDOW,
+        element("rect", width=width, height=height, fill="white"),
+        *conveyors,
         *parts,
         xmlns="http://www.w3.org/2000/svg",
         width=width,
@@ -199,7 +209,9 @@ def _conveyor(timeline: Timeline, route: str, travels: Floats) -> Iterator[str]:
     )
 
 
-def _machine(timeline: Timeline, name: str, shares: Floats, x: int, y: int) -> Iterator[str]:
+def _machine(
+    timeline: Timeline, name: str, count: int, shares: Floats, x: int, y: int
+) -> Iterator[str]:
     """A box with a band for each activity, its name above it, and its main activity below."""
     left, top = x - _BOX_WIDTH // 2, y - _BOX_HEIGHT // 2
     box = {"x": left, "y": top, "height": _BOX_HEIGHT}
@@ -207,6 +219,8 @@ def _machine(timeline: Timeline, name: str, shares: Floats, x: int, y: int) -> I
     for position, fill in reversed(list(enumerate(_FILLS.values()))):
         yield timeline.stepping("rect", "width", ends[:, position].tolist(), fill=fill, **box)
     yield element("rect", width=_BOX_WIDTH, fill="none", stroke=INK, stroke_width=1.5, **box)
+    if count > 1:
+        yield text(f"× {count}", x, y + 4, font_weight="bold")
     for row, words in enumerate(reversed(wrapped(name, 16, 2).splitlines())):
         yield text(words, x, top - 8 - 14 * row, font_weight="bold")
     # Rounding first keeps a tie from being settled differently on another computer.

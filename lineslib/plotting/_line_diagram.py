@@ -29,7 +29,7 @@ from lineslib.sketch import Sketch, Sketched, sketch_of
 PITCH, _HALF_WIDTH, _HALF_HEIGHT, _RADIUS, _TEXT_ROW = 1.9, 0.44, 0.32, 0.26, 0.19
 _STACKED = 0.06
 _PER_ROW, _MOST_COLUMNS = 5, 8
-_MOST_DRAWN = 40
+MOST_DRAWN = 40
 
 
 def draw_line(line: Sketched, *, highlight: int | None = None, ax: Axes | None = None) -> Axes:
@@ -122,7 +122,7 @@ def _draw(
     math_text: bool = False,
     ax: Axes | None = None,
 ) -> Axes:
-    boxes = _as_tree(sketch) or _in_rows(sketch, highlight)
+    boxes = arranged(sketch, highlight)
     names = ["..." if len(run) > 1 else sketch.names[run[0]] for run, *_ in boxes]
     details = [_caption(sketch, run) for run, *_ in boxes]
     columns, rows = (1 + max(box[axis] for box in boxes) for axis in (1, 2))
@@ -165,12 +165,17 @@ def _draw(
     return ax
 
 
+def arranged(sketch: Sketch, highlight: int | None = None) -> list[_Drawn]:
+    """Where each box goes. Up to `MOST_DRAWN` machines, each has its own."""
+    return _as_tree(sketch) or _in_rows(sketch, highlight)
+
+
 def _as_tree(sketch: Sketch) -> list[_Drawn]:
     """Each branch in a row of its own; nothing if there is no branch, or no room for them."""
     if all(target == i + 1 for i, target in enumerate(sketch.feeds)):
         return []
     places = tree_layout(sketch.feeds)
-    if places[-1][0] >= _MOST_COLUMNS or len(places) > _MOST_DRAWN:
+    if places[-1][0] >= _MOST_COLUMNS or len(places) > MOST_DRAWN:
         return []
     joined = [places[target][1] for target in sketch.feeds] + [0]
     return [
@@ -199,7 +204,7 @@ def _caption(sketch: Sketch, run: range) -> str:
 
 def _shown(count: int, highlight: int | None) -> list[range]:
     """The machines behind each box. A long line hides runs of them, but never the stressed one."""
-    alone = range(count) if count <= _MOST_DRAWN else [*range(_MOST_DRAWN - 2), count - 1]
+    alone = range(count) if count <= MOST_DRAWN else [*range(MOST_DRAWN - 2), count - 1]
     cuts = {cut for i in range(count) if i in alone or i == highlight for cut in (i, i + 1)}
     return list(starmap(range, pairwise(sorted(cuts))))
 

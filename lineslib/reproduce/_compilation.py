@@ -33,6 +33,10 @@ def compile_kernels() -> None:
     fluid.sample_path(10, seed=0)
     toolkit_of(fluid).best_proportions()
 
+    geometric = ll.GeometricLine([0.01] * 3, [0.1] * 3, [4, 4])
+    geometric.solve("ddx")
+    geometric.simulate(10, seed=0)
+
     ring = np.ones(299)
     markov.solve_multilevel(sparse.diags_array([ring, ring], offsets=[-1, 1], format="csr"))
 

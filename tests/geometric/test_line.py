@@ -73,6 +73,19 @@ def test_the_machine_that_fails_most_is_the_bottleneck(count):
     assert ll.design.bottleneck(line).machine == 1
 
 
+def test_improvements_are_the_gains_of_the_changed_lines():
+    gains = ll.design.improvements(THREE, 0.5).set_index(["machine", "lever"]).gain_percent
+    changed = {
+        ("Saw", "longer MTBF"): THREE.replace(failure=[0.01 / 1.5, 0.02, 0.03]),
+        ("Drill", "shorter MTTR"): THREE.replace(repair=[0.1, 0.15, 0.4]),
+        ("Mill", "more places"): THREE.replace(buffers=[5, 9]),
+    }
+    assert len(gains) == 8
+    for lever, line in changed.items():
+        ratio = line.solve().production_rate / THREE.solve().production_rate
+        assert gains[lever] == pytest.approx(100 * (ratio - 1))
+
+
 def test_a_changed_speed_is_the_isolated_rate():
     for p, factor in itertools.product([0, 0.01, 0.9], [0.1, 0.99, 1.05, 3]):
         line = ll.GeometricLine([p], [0.8], [])

@@ -1,6 +1,7 @@
 """An animation is read back from its SVG text, and compared with what the line must have done."""
 
 import base64
+import math
 import re
 from xml.etree import ElementTree
 
@@ -18,6 +19,8 @@ LINES = [
     ll.ExponentialLine(MACHINES, [3, 5]),
     ll.BernoulliLine([0.9, 0.6, 0.8], [1, 4]),
     ll.BernoulliLine([0.9], []),
+    ll.GeometricLine([0.02, 0.03], [0.1, 0.2], [6]),
+    ll.PlantLine([ll.Station(MACHINES[0], count=2, feeds=2), *MACHINES[1:]], [math.inf, 0]),
     Queues((1, 2, 1), (2, 2)),
 ]
 
@@ -82,7 +85,7 @@ def test_names_and_units_stay_text():
     assert image.get("alt").endswith('10 "><b>')
     picture = ElementTree.fromstring(base64.b64decode(image.get("src").partition(",")[2]))
     texts = {text.text for text in picture.iter(f"{SVG}text")}
-    assert {"<script>&", '"$x$"\ufffd 冲压'} <= texts
+    assert {"<script>&", '"$x$" 冲压'} <= texts
 
 
 def test_saving(tmp_path):
@@ -101,7 +104,7 @@ def test_saving(tmp_path):
         ((LINES[2], 2.5), "duration, in slots, must be a whole number"),
         ((LINES[2], 5, -1), "seed must be a whole number"),
         ((MACHINES[0], 5), "line must be a Line"),
-        ((ll.BernoulliLine([0.9] * 101, [1] * 100), 5), "at most 100 machines"),
+        ((ll.BernoulliLine([0.9] * 41, [1] * 40), 5), "at most 40 machines"),
     ],
 )
 def test_bad_input_is_named(arguments, message):
