@@ -11,7 +11,7 @@ from lineslib.exhibits import say
 _MORE_DIGITS = "Three significant digits are wanted, rounded and not cut short."
 
 
-def check(exercise: str, answer: Any) -> None:
+def check(exercise: str, answer: Any, *, then: Callable[[Any], Any] | None = None) -> None:
     """Say whether an answer is right.
 
     Parameters
@@ -21,6 +21,8 @@ def check(exercise: str, answer: Any) -> None:
     answer
         A number, a word, a list of them, a sympy formula, or a function. Numbers need three
         significant digits, and counts must be exact. `...` is no answer yet.
+    then
+        Puts a student's function to work: it is called with the function, if all its tests pass.
 
     Examples
     --------
@@ -33,7 +35,10 @@ def check(exercise: str, answer: Any) -> None:
     if _is_blank(answer):
         say(_unanswered(name, key))
     elif is_function and "cases" in key:
-        say(_on_function(name, key, answer))
+        faults = _functions.faults(answer, key)
+        say(_on_function(name, key, answer, faults))
+        if then is not None and not faults:
+            then(answer)
     elif is_function:
         say(_not_yet(name, key, "This is a function. Call it, and give what it returns."))
     elif "answer" in key:
@@ -48,8 +53,8 @@ def _is_blank(answer: Any) -> bool:
     return answer is ... or answer is None
 
 
-def _on_function(name: str, key: Key, function: Callable[..., Any]) -> str:
-    faults, count = _functions.faults(function, key), len(key["cases"])
+def _on_function(name: str, key: Key, function: Callable[..., Any], faults: list[str]) -> str:
+    count = len(key["cases"])
     if not faults:
         return f"✓ **Exercise {name}: correct.** All {count} tests pass."
     if _functions.has_gaps(function):

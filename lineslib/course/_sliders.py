@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import ipywidgets
+from IPython import get_ipython
 from IPython.display import display
 
 
@@ -12,11 +13,23 @@ def sliders(draw: Callable[..., Any], **ranges: tuple[float, float, float]) -> N
     """Call `draw` again whenever a slider is let go.
 
     Each range is (lowest, highest, step), and each slider starts at its argument's default.
+    A notebook that is run without a browser gets the picture at those defaults, and no sliders.
     """
+    if not _has_a_reader():
+        draw()
+        return
     arguments = inspect.signature(draw).parameters
     controls = {name: _slider(name, arguments[name].default, *ranges[name]) for name in ranges}
     fixed = {name: ipywidgets.fixed(arguments[name].default) for name in arguments.keys() - ranges}
     display(ipywidgets.interactive(draw, **controls, **fixed))
+
+
+def _has_a_reader() -> bool:
+    """JupyterLab offers to answer `input()`; papermill, nbconvert and nbval do not."""
+    shell = get_ipython()
+    if not hasattr(shell, "kernel"):
+        return False
+    return bool(shell.get_parent().get("content", {}).get("allow_stdin"))
 
 
 def _slider(name: str, start: float, lowest: float, highest: float, step: float) -> Any:
