@@ -1,5 +1,12 @@
-"""Reads a line from a spreadsheet. The format is described in docs/spreadsheet.md."""
+"""Reads a line from a spreadsheet. The format is described in docs/spreadsheet.md.
 
-from lineslib.spreadsheet._reader import read_line
+A file becomes a `Table` of cells. `_layout` finds its header, `_titles` and `_columns` say what
+each column means, and `Sheet` turns cells into values while it records which were used. `_lines`
+builds the line from these, and `_unused` names the rest. All synonyms are in `_vocabulary`.
+"""
 
-__all__ = ["read_line"]
+from lineslib.spreadsheet._lines import Reading
+from lineslib.spreadsheet._reader import read_line, read_sheet
+from lineslib.spreadsheet._template import write_template
+
+__all__ = ["Reading", "read_line", "read_sheet", "write_template"]

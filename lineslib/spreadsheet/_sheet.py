@@ -1,149 +1,259 @@
-"""A table under its header: the rows of each machine, and their values in one unit."""
+"""A table's cells as values in one unit of time, with a record of which cells were used."""
 
-import unicodedata
-import warnings
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from lineslib._util import units
-from lineslib.spreadsheet._header import RATES, TIMES, Column, find_column, unit_of
-from lineslib.spreadsheet._numbers import decimal_mark, number_in
-from lineslib.spreadsheet._table import Row, Table, text_of
+from lineslib.notes import Note
+from lineslib.spreadsheet._columns import Column, Columns
+from lineslib.spreadsheet._layout import lay_out
+from lineslib.spreadsheet._numbers import decimal_mark, is_number, number_in, split_unit
+from lineslib.spreadsheet._table import HoursAndMinutes, Row, Table, capitalised, text_of
+from lineslib.spreadsheet._titles import Titles, how_to_tell, listed
+from lineslib.spreadsheet._units import COUNTS, RATES, SHARES, TIMES, Unit, complaint, parse_unit
+from lineslib.spreadsheet._vocabulary import UNLIMITED, is_empty, key
 
-MAX_MACHINES, MAX_MODES, MAX_NAME = 1000, 20, 200
-_SUMMARIES = ("total", "totals", "sum", "average", "mean")
-_BLANK = ("", "-", "–", "—")
+USE_PLANT = 'model="plant" (--model plant)'
 
 
 class Sheet:
-    """The cells of some columns. Each column is asked for by its alternative names."""
+    """The cells under a header. Reading a cell marks it as used; the rest are named to the user."""
 
-    def __init__(self, table: Table, wanted: Sequence[Sequence[str]], decimal: str | None) -> None:
-        header, *rows = table.rows
-        self._name = find_column(header, "machine")
-        self.columns = [find_column(header, *names) for names in wanted]
-        self._units = {column: unit_of(column, header.number) for column in self.columns}
-        self.time_unit = self._common_unit(header.number)
-        used = [self._name, *self.columns]
-        self._rows = [row for row in rows if any(text_of(_cell(row, column)) for column in used)]
-        if not self._rows:
-            raise ValueError(f"row {header.number}: there is no machine below the header")
-        if table.delimiter == ",":
-            _check_widths(header, self._rows)
-        cells = (_cell(row, column) for row in self._rows for column in self.columns)
-        self._mark = decimal or decimal_mark(cells, table.delimiter)
+    def __init__(self, table: Table, titles: Titles, decimal: str | None) -> None:
+        self.layout = lay_out(table, titles)
+        self.columns = Columns(self.layout, titles)
+        self.notes = list(table.notes)
+        self.used: dict[tuple[int, int], None] = {}  # row numbers and positions, in order
+        self.default_unit = ""  # of bare times, if the sheet states one for all
+        self.time_unit: str | None = None
+        self.units_seen: dict[str, Unit] = {}
+        numeric = {
+            column.position
+            for column in self.columns.chosen.values()
+            if column.meaning in TIMES + RATES + SHARES + COUNTS
+        }
+        cells = [
+            (i in numeric, cell) for row in self.layout.body for i, cell in enumerate(row.cells)
+        ]
+        self._mark = decimal or decimal_mark(
+            (cell for is_ours, cell in cells if is_ours),
+            (cell for is_ours, cell in cells if not is_ours),
+            table.delimiter,
+        )
 
-    def machines(self) -> dict[str, list[Row]]:
-        """Each name with its rows, in line order."""
-        machines: dict[str, list[Row]] = {}
-        spellings: dict[str, str] = {}
-        for row in self._rows:
-            name = unicodedata.normalize("NFC", text_of(_cell(row, self._name)))
-            if not name:
-                cause = "the name is empty; a further failure mode repeats its machine's name"
-                self.refuse(row, self._name, cause)
-            if len(name) > MAX_NAME or any(unicodedata.category(c) == "Cc" for c in name):
-                cause = f"a name must have at most {MAX_NAME} characters, and no control codes"
-                self.refuse(row, self._name, cause)
-            if (first := spellings.setdefault(name.casefold(), name)) != name:
-                cause = (
-                    f"{name!r} and {first!r} differ only in case; spell them alike or rename one"
-                )
-                self.refuse(row, self._name, cause)
-            if name.casefold().strip(" :") in _SUMMARIES:
-                self.refuse(row, self._name, f"{name!r} looks like a summary; remove or rename it")
-            if name in machines:
-                self._warn_if_second_machine(machines[name][-1], row)
-            machines.setdefault(name, []).append(row)
-            if len(machines) > MAX_MACHINES or len(machines[name]) > MAX_MODES:
-                cause = (
-                    f"the limits are {MAX_MACHINES:,} machines and {MAX_MODES} failure modes each"
-                )
-                self.refuse(row, self._name, cause)
-        return machines
+    def find(self, quantity: str, mode: int = 0) -> Column | None:
+        """The column of a quantity, even if its title has a fault."""
+        return self.columns.chosen.get((quantity, mode))
 
-    def value(self, row: Row, column: Column) -> Fraction | None:
-        """The number in a cell, or None if it is empty. Times and rates are in `time_unit`."""
-        cell, unit = _cell(row, column), self._units[column]
-        if text_of(cell) in _BLANK:
-            return None
+    def column(self, quantity: str, mode: int = 0) -> Column | None:
+        """The column of a quantity that is to be read, or None if the sheet has none."""
+        column = self.find(quantity, mode)
+        if column and column.fault:
+            raise ValueError(column.fault)
+        return column
+
+    def require(self, quantity: str, *alternatives: str) -> Column:
+        """The column of a quantity that the line cannot do without."""
+        if column := self.column(quantity):
+            return column
+        header = self.layout.header
+        raise ValueError(
+            f"{self.layout.row(header)}: the header has no column "
+            f"{' or '.join((quantity, *alternatives))}; it has {listed(header)}. If one of these "
+            f"is meant, say so with {how_to_tell('TITLE', quantity)}"
+        )
+
+    def peek(self, row: Row, column: Column | None) -> str:
+        """A cell's text, without using it. A dash or "n/a" is empty."""
+        text = text_of(row.cell(column.position)) if column else ""
+        return "" if is_empty(text) else text
+
+    def text(self, row: Row, column: Column | None) -> str:
+        """A cell's text. A dash or "n/a" is empty."""
+        if column:
+            self.used[row.number, column.position] = None
+        return self.peek(row, column)
+
+    def has_values(self, column: Column | None) -> bool:
+        """Whether there is such a column, with anything in it."""
+        return any(self.peek(row, column) for row in self.layout.body)
+
+    def leave(self, rows: Sequence[Row], *columns: Column | None) -> None:
+        """Count these cells as not used, though they were read."""
+        for row in rows:
+            for column in filter(None, columns):
+                self.used.pop((row.number, column.position), None)
+
+    @contextmanager
+    def if_readable(self) -> Iterator[None]:
+        """Read cells that the line can do without. If they have a fault, they stay unused."""
+        count = len(self.used)
         try:
-            value = number_in(cell, self._mark)
+            yield
+        except ValueError:
+            while len(self.used) > count:
+                self.used.popitem()
+
+    def is_unlimited(self, row: Row, column: Column | None) -> bool:
+        """Whether a cell says "unlimited", "never" or the like."""
+        return key(self.text(row, column)) in UNLIMITED
+
+    def set_time_unit(self, rows: Sequence[Row], speed: Column) -> None:
+        """Choose the unit to which all is converted: that of the first cycle time or rate."""
+        row = next((row for row in rows if self.peek(row, speed)), None)
+        unit = self.quantity(row, speed)[1] if row else speed.unit
+        self.time_unit = speed.unit.time if speed.unit.kind in ("time", "rate") else unit.time
+
+    def quantity(self, row: Row, column: Column) -> tuple[Fraction, Unit]:
+        """The number in a cell that is not empty, and its unit, wherever that is written."""
+        self.used[row.number, column.position] = None
+        cell, unit = row.cell(column.position), self._unit(row, column)
+        if column.meaning in TIMES and (seconds := self._duration(row, column, unit)) is not None:
+            return seconds, Unit("clock", "s", unit.counted)
+        number, written = split_unit(cell)
+        try:
+            value = number_in(number, self._mark)
         except ValueError as error:
             self.refuse(row, column, str(error))
         if value < 0:
             self.refuse(row, column, f"must not be negative, got {text_of(cell)}")
-        if text_of(cell).endswith("%"):
-            if column.name != "p":
-                self.refuse(row, column, f"must not be a percentage, got {text_of(cell)}")
-            return value / 100
-        if unit == "%":
-            if 0 < value <= 1:
-                self.refuse(
-                    row,
-                    column,
-                    f"{cell} could be a percentage or a share; remove % from the header",
-                )
-            return value / 100
-        if unit and self.time_unit:
-            factor = units.SECONDS[unit] / units.SECONDS[self.time_unit]
-            return value * factor if column.name in TIMES else value / factor
+        if written:
+            own = parse_unit(written) or unit
+            if own.kind == "percent" and column.meaning not in SHARES:
+                scrap = f". If it is a share of rejects, use {how_to_tell(column.title, 'scrap')}"
+                hint = scrap * (column.meaning == "failure_rate")
+                self.refuse(row, column, f"must not be a percentage, got {text_of(cell)}{hint}")
+            if cause := complaint(column.meaning, own, written):
+                self.refuse(row, column, cause)
+            return value, own._replace(counted=own.counted or unit.counted)
+        if unit.kind == "clock" and value:
+            self.refuse(row, column, f"{text_of(cell)} needs a unit, or the form h:mm:ss")
+        return value, unit
+
+    def value(self, row: Row, column: Column | None) -> Fraction | None:
+        """The number in a cell, or None if it is empty. Times and rates are in `time_unit`."""
+        if column is None or not self.text(row, column):
+            return None
+        value, unit = self.quantity(row, column)
+        if column.meaning in SHARES:
+            return self._share(row, column, value, unit)
+        if column.meaning not in TIMES + RATES or not value:
+            return value
+        self.units_seen.setdefault(column.meaning, column.unit if column.unit.time else unit)
+        if unit.counted and not unit.time:  # in cycles or parts, which the caller converts
+            return value
+        if bool(unit.time) != bool(self.time_unit):
+            self._refuse_a_missing_unit(row, column)
+        if unit.time and self.time_unit:
+            factor = units.SECONDS[unit.time] / units.SECONDS[self.time_unit]
+            return value * factor if column.meaning in TIMES else value / factor
         return value
 
-    def once(self, rows: Sequence[Row], column: Column) -> tuple[Row, Fraction | None]:
+    def once(self, rows: Sequence[Row], column: Column | None) -> tuple[Row, Fraction | None]:
         """The value that a machine has in any of its rows, and that row. They must not disagree."""
         given = [(row, value) for row in rows if (value := self.value(row, column)) is not None]
         for row, value in given[1:]:
             if value != given[0][1]:
-                self.refuse(
-                    row,
-                    column,
-                    f"differs from row {given[0][0].number}, which has the same name. A repeated "
-                    "name adds a failure mode; another machine needs another name",
-                )
+                self.refuse_a_difference(row, given[0][0], column)
         return given[0] if given else (rows[0], None)
+
+    def whole(self, rows: Sequence[Row], column: Column | None, at_most: int) -> int | None:
+        """The whole number above 0 that a machine has in any of its rows, or None."""
+        row, value = self.once(rows, column)
+        if value is not None and (value.denominator != 1 or not 1 <= value <= at_most):
+            cause = f"must be a whole number from 1 to {at_most:,}, got {float(value):g}"
+            self.refuse(row, column, cause)
+        return None if value is None else int(value)
 
     def refuse(self, row: Row, column: Column | None, cause: str) -> NoReturn:
         """Raise an error that points at a cell; by default at the row's name."""
-        raise ValueError(f"{(column or self._name).at(row.number)}: {cause}") from None
+        raise ValueError(f"{self._place(row, column)}: {cause}") from None
 
-    def _warn_if_second_machine(self, earlier: Row, row: Row) -> None:
-        """A repeated name is a failure mode, but some repeats look more like a twin."""
-        cells, before = ([text_of(_cell(r, c)) for c in self.columns] for r in (row, earlier))
-        is_apart = any(earlier.number < other.number < row.number for other in self._rows)
-        if len(cells) > 3 and (cells == before or (is_apart and cells[0] == before[0] != "")):
-            warnings.warn(
-                f"Row {row.number} repeats the name in row {earlier.number}, so it was read as "
-                "another failure mode of that machine. A second machine needs its own name.",
-                stacklevel=5,
-            )
+    def refuse_a_difference(self, row: Row, earlier: Row, column: Column | None) -> NoReturn:
+        """Refuse two values for one machine."""
+        self.refuse(
+            row,
+            column,
+            f"differs from {self.layout.row(earlier)}, which has the same name. A repeated name "
+            "adds a failure mode; another machine, or a second visit to one, needs another name",
+        )
 
-    def _common_unit(self, header_number: int) -> str | None:
-        """The unit of the first timed column. A unit on only some leaves the others in doubt."""
-        timed = [column for column in self.columns if column.name in TIMES + RATES]
-        bare = [column for column in timed if not self._units[column]]
-        if bare and len(bare) < len(timed):
-            other = next(column for column in timed if self._units[column])
-            raise ValueError(
-                f"{bare[0].at(header_number)}: has no unit, though {other.title!r} has one; "
-                "give a unit on every time and rate, or on none"
-            )
-        return self._units[timed[0]] if timed else None
+    def warn(self, code: str, row: Row, column: Column | None, caution: str) -> None:
+        """Add a note that points at a cell."""
+        self.notes.append(Note(f"{capitalised(self._place(row, column))}: {caution}.", code))
 
+    def has_noted(self, code: str) -> bool:
+        """Whether there is a note of this kind already."""
+        return any(note.code == code for note in self.notes)
 
-def _cell(row: Row, column: Column) -> Any:
-    return row.cells[column.position] if column.position < len(row.cells) else None
+    def _place(self, row: Row, column: Column | None) -> str:
+        column = column or self.find("machine")
+        return self.layout.cell(row, column.position) if column else self.layout.row(row)
 
+    def _unit(self, row: Row, column: Column) -> Unit:
+        if column.sense.unit or column.meaning not in TIMES + RATES:
+            return column.unit
+        written = self.default_unit
+        if (position := self.columns.units_of.get(column.position)) is not None:
+            self.used[row.number, position] = None
+            written = text_of(row.cell(position)) or written
+        if column.meaning in RATES and units.time_unit(written.casefold()):
+            written = f"1/{written}"
+        unit = parse_unit(written)
+        if cause := complaint(column.meaning, unit, written):
+            self.refuse(row, column, cause)
+        # A standard deviation is in the unit of its mean.
+        mean = self.find({"cycle_sd": "cycle_time", "repair_sd": "mttr"}.get(column.meaning, ""))
+        if not written and mean and mean.meaning in TIMES:
+            return self._unit(row, mean)
+        return unit or Unit()
 
-def _check_widths(header: Row, rows: Sequence[Row]) -> None:
-    """An unquoted decimal comma moves the rest of its row one column on."""
-    width = len(header.cells)
-    uneven = len({len(row.cells) for row in rows}) > 1
-    for row in rows:
-        spare = row.cells[width:]
-        if any(map(text_of, spare)) or (spare and uneven):
-            raise ValueError(
-                f"row {row.number}: has {len(row.cells)} cells, and the header {width}; a decimal "
-                "comma, or a comma in a name, needs quotation marks or semicolons between cells"
-            )
+    def _duration(self, row: Row, column: Column, unit: Unit) -> Fraction | None:
+        """The seconds in a cell such as 0:10:00, 1:30 or 1h 30min."""
+        text = self.peek(row, column).casefold()
+        if not re.fullmatch(r"\d+:[0-5]\d([.,]\d+)?", text):
+            return units.seconds_in(text)
+        is_cycle = column.meaning in ("cycle_time", "cycle_sd")
+        is_stored = isinstance(row.cell(column.position), HoursAndMinutes)
+        if unit[:2] == ("clock", "min") or (is_cycle and unit.time in ("s", "min")):
+            minutes, seconds = text.replace(",", ".").split(":")
+            return 60 * int(minutes) + Fraction(seconds)
+        if unit.time == "h" or (is_stored and not is_cycle):
+            return units.seconds_in(f"{text}:00")
+        self.refuse(
+            row,
+            column,
+            f"is {text} hours and minutes, or minutes and seconds? Write it as h:mm:ss, or end "
+            "the title with (h:mm) or (mm:ss)",
+        )
+
+    def _share(self, row: Row, column: Column, value: Fraction, unit: Unit) -> Fraction:
+        if split_unit(row.cell(column.position))[1]:
+            return value / 100
+        is_near_one = column.meaning in ("p", "availability", "yield")
+        if unit.kind != "percent":
+            # An availability or a yield of 95 can only be a percentage.
+            return value / 100 if is_near_one and column.meaning != "p" and value > 10 else value
+        if is_near_one and 0 < value <= 1:
+            cause = "could be a percentage or a share; remove % from the header"
+            self.refuse(row, column, f"{self.peek(row, column)} {cause}")
+        return value / 100
+
+    def _refuse_a_missing_unit(self, row: Row, column: Column) -> NoReturn:
+        speed = self.require("cycle_time", "rate")
+        rule = "give a unit on every time and rate, or on none"
+        if self.time_unit:
+            self.refuse(row, column, f"has no unit, though {speed.title!r} has one; {rule}")
+        if column.unit.time:
+            cause = f"has no unit, though {column.title!r} has one; {rule}"
+            self.refuse(self.layout.header, speed, cause)
+        first = next(row for row in self.layout.body if is_number(row.cell(speed.position)))
+        self.refuse(
+            row,
+            column,
+            f"has a unit, though {self._place(first, speed)} has none; units go in the header, "
+            "or in every cell with a time or a rate",
+        )

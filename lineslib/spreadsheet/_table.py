@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+from lineslib.notes import Note
+
 MAX_BYTES = 10_000_000
 MAX_ROWS = 20_000
 MAX_COLUMNS = 1_000
@@ -13,16 +15,28 @@ class Row(NamedTuple):
     number: int
     cells: list[Any]
 
+    def cell(self, position: int) -> Any:
+        """The cell at a position, or None if the row is shorter."""
+        return self.cells[position] if position < len(self.cells) else None
+
 
 class Table(NamedTuple):
-    """The rows that are not empty."""
+    """The rows that are not empty, and what else the file showed. Columns are numbered from 1."""
 
     rows: list[Row]
     delimiter: str | None = None
+    notes: tuple[Note, ...] = ()
+    hidden_rows: frozenset[int] = frozenset()
+    hidden_columns: frozenset[int] = frozenset()
+    other_sheets: tuple[str, ...] = ()
 
 
 class Uncalculated(str):
     """A formula that was saved without its result."""
+
+
+class HoursAndMinutes(str):
+    """A workbook's duration that is shown as h:mm. Whoever typed 1:30 may have meant m:ss."""
 
 
 def text_of(cell: Any) -> str:
@@ -46,3 +60,8 @@ def keep(rows: list[Row], number: int, cells: list[Any]) -> None:
 def letters(index: int) -> str:
     """A column's letters: A for index 0, AA for 26."""
     return (letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
+def capitalised(text: str) -> str:
+    """A text as the start of a sentence. Unlike `str.capitalize`, it leaves the rest as it is."""
+    return text[:1].upper() + text[1:]

@@ -4,10 +4,10 @@ import codecs
 import csv
 import io
 import re
-import warnings
 
-from lineslib.spreadsheet._header import best_header
+from lineslib.notes import Note
 from lineslib.spreadsheet._table import Row, Table, keep
+from lineslib.spreadsheet._titles import Titles
 
 _MARKS = {  # UTF-32's mark begins with UTF-16's, so it comes first.
     codecs.BOM_UTF32_LE: "utf-32",
@@ -19,42 +19,49 @@ _MARKS = {  # UTF-32's mark begins with UTF-16's, so it comes first.
 _SEP_LINE = re.compile(r'\s*"?sep=(.)"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 
 
-def read_text(content: bytes, encoding: str | None) -> Table:
+def read_text(content: bytes, encoding: str | None, titles: Titles) -> Table:
     """The rows, split at the delimiter that the file declares or under which it has a header."""
-    text = _decode(content, encoding).lstrip("\ufeff").rstrip("\x1a")
+    text, notes = _decode(content, encoding)
+    text = text.lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
         raise ValueError("it holds a zero byte, so it is damaged, or not a CSV, TSV or xlsx file")
     declared = _SEP_LINE.match(text)
-    samples = {
-        delimiter: best_header(_split(text, delimiter, sample=True))
-        for delimiter in (declared[1] if declared else ",;\t|")
-    }
-    delimiter = max(samples, key=lambda delimiter: samples[delimiter][1])
-    return Table(_split(text, delimiter), delimiter)
+
+    def evidence(delimiter: str) -> tuple[int, int]:
+        """The titles that it yields; and, for a table with its titles down the side, the cells."""
+        rows = _split(text, delimiter, sample=True)
+        count = titles.best_header(rows)[1]
+        return count if count > 1 else 0, sum(len(row.cells) > 1 for row in rows)
+
+    # A decimal comma can be in every row too, so the comma loses a tie.
+    delimiter = max(declared[1] if declared else "\t;|,", key=evidence)
+    rows = _split(text, delimiter)
+    return Table(rows[1:] if declared else rows, delimiter, notes)
 
 
-def _decode(content: bytes, encoding: str | None) -> str:
+def _decode(content: bytes, encoding: str | None) -> tuple[str, tuple[Note, ...]]:
     marked = (name for mark, name in _MARKS.items() if content.startswith(mark))
     encoding = next(marked, encoding)
     if encoding is None and content[:200].count(0) > len(content[:200]) / 8:
         high_byte_first = content[0:200:2].count(0) > content[1:200:2].count(0)
         encoding = "utf-16-be" if high_byte_first else "utf-16-le"
     try:
-        return content.decode(encoding or "utf-8")
+        return content.decode(encoding or "utf-8"), ()
     except LookupError:
         raise ValueError(f"encoding must be one such as 'cp1250', got {encoding!r}") from None
     except UnicodeDecodeError as error:
         if encoding is not None:
             raise ValueError(f"it is not text in {encoding} (byte {error.start:,})") from None
     text = content.decode("cp1252", errors="replace")
-    # Code pages agree on digits and headers, so only names can suffer. These look as if they have.
+    # Code pages agree on digits, so only words can suffer. These look as if they have.
     if odd := re.search(r"\ufffd|[^\x00-\x7f]{3,}|[ÃÂ][^\x00-\x7f]|[a-z][³¹¿¼¾¥£][a-z]", text):
-        warnings.warn(
+        caution = (
             f"The file is not UTF-8, and was read as Windows-1252, which gives {odd[0][:20]!r}. "
-            "If names look wrong, give the encoding, such as cp1250. Numbers are not affected.",
-            stacklevel=5,
+            "If names look wrong, give the encoding (--encoding), such as cp1250. Numbers are not "
+            "affected."
         )
-    return text
+        return text, (Note(caution, "encoding"),)
+    return text, ()
 
 
 def _split(text: str, delimiter: str, *, sample: bool = False) -> list[Row]:

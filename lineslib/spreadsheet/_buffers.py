@@ -1,0 +1,155 @@
+"""The capacity after each station, wherever the sheet writes it."""
+
+import math
+from collections.abc import Sequence
+
+from lineslib.notes import Note
+from lineslib.spreadsheet._columns import Column
+from lineslib.spreadsheet._routing import Routes
+from lineslib.spreadsheet._rows import Entry
+from lineslib.spreadsheet._sheet import USE_PLANT, Sheet
+from lineslib.spreadsheet._table import Row
+from lineslib.spreadsheet._titles import how_to_tell
+
+_MAX_BUFFER = 10**9
+_VERY_LARGE = 10**6  # stands for an unlimited buffer, in the models that have none
+
+
+def read_buffers(
+    sheet: Sheet, entries: Sequence[Entry], routes: Routes, model: str, smallest: Sequence[int]
+) -> list[float]:
+    """The capacities. `smallest` holds those that stand for no buffer in this model."""
+    after, before = _sides(sheet, entries)
+    has_rows = any(entry.buffer_rows for entry in entries)
+    if not (sheet.has_values(after) or sheet.has_values(before)):
+        _note_absence(sheet, entries, model)
+        return list(smallest)
+    sizes = []
+    for entry, least in zip(entries, smallest, strict=False):
+        row, column, size = _capacity(sheet, entry, routes[entry], after, before)
+        if size is None:
+            typed = row.cell(column.position)
+            if not (has_rows or model == "plant" or str(typed or "").strip(" -–—")):
+                sheet.refuse(
+                    row,
+                    column,
+                    f"needs the capacity of the buffer after {entry.name!r}, or 0 for none; if it "
+                    "is the last machine, remove the totals or notes below",
+                )
+            caution = (
+                f"no buffer is given after {entry.name!r}, so its capacity was taken as {least}"
+            )
+            sheet.warn("no-buffer", row, column, caution)
+            size = least
+        sizes.append(_fit_for(model, size, sheet, row, column))
+    return sizes
+
+
+def _sides(sheet: Sheet, entries: Sequence[Entry]) -> tuple[Column | None, Column | None]:
+    """The columns of the buffers after and before the machines. "Buffer" could be either."""
+    after = sheet.column("buffer")
+    before = sheet.find("buffer_before") if after else sheet.column("buffer_before")
+    first, last = entries[0], entries[-1]
+    row, at_end = _size(sheet, last.rows, after)
+    if after and at_end not in (None, 0, math.inf):
+        if after.meaning == "buffer_after" or before:
+            sheet.leave(last.rows, after)
+        elif _size(sheet, first.rows, after)[1] is None and not first.buffer_rows:
+            caution = (
+                "is empty for the first machine and not for the last, so each buffer was read as "
+                "lying before its machine. Title the column Buffer before to say so"
+            )
+            sheet.warn("buffers-before", first.rows[0], after, caution)
+            after, before = None, after
+        else:
+            sheet.refuse(
+                row,
+                after,
+                "the last machine has no buffer after it. Do the buffers lie before the machines? "
+                f"Then use {how_to_tell(after.title, 'buffer_before')}. If they lie after them, "
+                f"check for a lost row, or use {how_to_tell(after.title, 'buffer_after')}",
+            )
+    # The supply to the line is unlimited in every model, so only a number there goes unused.
+    for row in first.rows:
+        if sheet.peek(row, before) != "0" and not sheet.is_unlimited(row, before):
+            sheet.leave([row], before)
+        else:
+            sheet.text(row, before)
+    return after, before
+
+
+def _size(sheet: Sheet, rows: Sequence[Row], column: Column | None) -> tuple[Row, float | None]:
+    unlimited = [row for row in rows if sheet.is_unlimited(row, column)]
+    row, size = sheet.once([row for row in rows if row not in unlimited] or [Row(0, [])], column)
+    if unlimited and size is not None:
+        sheet.refuse_a_difference(max(row, unlimited[0]), min(row, unlimited[0]), column)
+    if unlimited:
+        return unlimited[0], math.inf
+    return row, None if size is None else float(size)
+
+
+def _capacity(
+    sheet: Sheet, entry: Entry, fed: Entry, after: Column | None, before: Column | None
+) -> tuple[Row, Column, float | None]:
+    """The capacity between two stations, and the cell that gives it."""
+    if after is None:
+        assert before is not None
+        row, size = _size(sheet, fed.rows, before)
+        return row, before, size
+    row, size = _size(sheet, entry.rows, after)
+    for own_row in entry.buffer_rows:
+        sheet.text(own_row, sheet.find("machine"))
+        if size:
+            caution = f"was added to the {size:g} places that already follow {entry.name!r}"
+            sheet.warn("buffers-added", own_row, after, caution)
+        row, size = own_row, (size or 0) + (_size(sheet, [own_row], after)[1] or 0)
+    if before and not before.fault:
+        with sheet.if_readable():
+            other_row, other = _size(sheet, fed.rows, before)
+            if size is None:
+                return other_row, before, other
+            if other not in (None, size):
+                sheet.warn(
+                    "buffer-twice",
+                    other_row,
+                    before,
+                    f"gives {other:g} places between {entry.name!r} and {fed.name!r}, but the "
+                    f"{size:g} in {after.title!r} was used. If there are two buffers, enter their "
+                    "sum there",
+                )
+    return row, after, size
+
+
+def _fit_for(model: str, size: float, sheet: Sheet, row: Row, column: Column) -> float:
+    if size == math.inf and model != "plant":
+        caution = (
+            f"the {model} model has no unlimited buffer, so this one has {_VERY_LARGE:,} places"
+        )
+        pointer = f"; {USE_PLANT} has them" * (model != "bernoulli")
+        sheet.warn("unlimited-buffer", row, column, caution + pointer)
+        return _VERY_LARGE
+    if size == math.inf:
+        return size
+    if size > _MAX_BUFFER:
+        sheet.refuse(row, column, f"must be at most {_MAX_BUFFER:,}, got {size:g}")
+    if model == "fluid":
+        return size
+    if model == "plant" and size % 1:
+        sheet.refuse(row, column, f"must be a whole number of places, got {size:g}")
+    if model != "plant" and (size % 1 or size < 1):
+        cause = f"must be a whole number of at least 1 in this model, got {size:g}"
+        pointer = f", or use {USE_PLANT}" * (model != "bernoulli")
+        sheet.refuse(
+            row, column, f"{cause}; count the part in the next machine as one place{pointer}"
+        )
+    return int(size)
+
+
+def _note_absence(sheet: Sheet, entries: Sequence[Entry], model: str) -> None:
+    if len(entries) > 1:
+        size = "0" if model in ("plant", "fluid") else f"the least that the {model} model allows"
+        caution = (
+            f"The sheet gives no buffers, so every capacity was taken as {size}. If parts can wait "
+            "between the machines, enter the places in a column Buffer after."
+        )
+        sheet.notes.append(Note(caution, "no-buffers"))

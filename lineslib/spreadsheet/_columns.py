@@ -1,0 +1,160 @@
+"""Which column gives which quantity, where titles compete or could mean two things."""
+
+import re
+from collections import defaultdict
+from typing import NamedTuple
+
+from lineslib.spreadsheet._layout import Layout
+from lineslib.spreadsheet._numbers import is_number
+from lineslib.spreadsheet._table import text_of
+from lineslib.spreadsheet._titles import SYNONYM, Sense, Titles, how_to_tell
+from lineslib.spreadsheet._units import RATES, TIMES, Unit, parse_unit
+from lineslib.spreadsheet._vocabulary import CAPACITIES, TITLES, is_empty
+
+# Meanings that give the same quantity. The first of each pair names the quantity.
+_ALTERNATIVES = {
+    "rate": "cycle_time",
+    "failure_rate": "mtbf",
+    "repair_rate": "mttr",
+    "buffer_after": "buffer",
+    "yield": "scrap",
+    "cycle_sd": "cycle_cv",
+    "repair_sd": "repair_cv",
+}
+
+
+class Column(NamedTuple):
+    """A column that we know. Its `fault` is an error only if the column is needed."""
+
+    position: int
+    title: str
+    sense: Sense
+    fault: str | None = None
+
+    @property
+    def meaning(self) -> str:
+        """What it gives, as the user would name it in `columns`."""
+        return self.sense.meaning
+
+    @property
+    def unit(self) -> Unit:
+        """The unit of its cells, unless they have their own."""
+        return parse_unit(self.sense.unit) or Unit()
+
+
+class Columns:
+    """The column of each quantity and failure mode, and the columns that hold units."""
+
+    def __init__(self, layout: Layout, titles: Titles) -> None:
+        self._layout = layout
+        senses = {i: titles.senses(cell) for i, cell in enumerate(layout.header.cells)}
+        self._likeliest = {i: each[0].meaning for i, each in senses.items() if each}
+        self.known = [
+            self._column(position, suitable[0])
+            for position, each in senses.items()
+            if (suitable := [sense for sense in each if self._suits(position, sense)])
+        ]
+        rivals = defaultdict(list)
+        for column in self.known:
+            quantity = _ALTERNATIVES.get(column.meaning, column.meaning)
+            rivals[quantity, column.sense.mode].append(column)
+        self.chosen = {place: self._best(columns) for place, columns in rivals.items()}
+        # "Station" beside "Machine" may number the steps.
+        for column in rivals["machine", 0]:
+            if column != self.chosen["machine", 0] and column.sense.words in TITLES["sequence"]:
+                step = column._replace(sense=Sense("sequence"))
+                self.chosen.setdefault(("sequence", 0), step)
+        if ("machine", 0) not in self.chosen and (names := self._column_of_names()):
+            self.chosen["machine", 0] = names
+        self.units_of = self._unit_columns(titles)
+
+    def _texts(self, position: int) -> list[str]:
+        texts = (text_of(row.cell(position)) for row in self._layout.body)
+        return [text for text in texts if not is_empty(text)]
+
+    def _suits(self, position: int, sense: Sense) -> bool:
+        """Whether the cells bear out one sense of a title that has several."""
+        if sense.meaning == "count" and sense.words == "machines":
+            return all(map(is_number, self._texts(position)))
+        if sense.meaning == "availability" and sense.words == "uptime" and not sense.unit:
+            has_percent = any("%" in text for text in self._texts(position))
+            return has_percent or "downtime" not in self._likeliest.values()
+        if sense.meaning == "buffer" and sense.words in CAPACITIES:
+            speeds = [i for i, name in self._likeliest.items() if name in ("cycle_time", "rate")]
+            return not sense.complaint and not any(
+                is_number(row.cell(position)) and is_number(row.cell(i))
+                for row in self._layout.body
+                for i in speeds
+            )
+        return True
+
+    def _column(self, position: int, sense: Sense) -> Column:
+        title, cause = text_of(self._layout.header.cell(position)), None
+        for row in self._layout.unit_rows:
+            written = text_of(row.cell(position))
+            if written in ("", title) or parse_unit(written) == Unit():
+                continue
+            if sense.unit and parse_unit(sense.unit) != parse_unit(written):
+                cause = f"has the unit {sense.unit!r}, but {self._layout.row(row)} says {written!r}"
+            sense = sense._replace(unit=written)
+        cause = cause or sense.complaint
+        where = self._layout.cell(self._layout.header, position)
+        return Column(position, title, sense, cause and f"{where}: {cause}")
+
+    def _best(self, rivals: list[Column]) -> Column:
+        def standing(column: Column) -> tuple[int, ...]:
+            if column.sense.rank < SYNONYM:
+                return (column.sense.rank,)
+            if column.meaning in ("machine", "sequence"):
+                return SYNONYM, TITLES[column.meaning].index(column.sense.words)
+            is_blank = not self._texts(column.position)
+            return SYNONYM, is_blank, bool(column.fault), column.meaning in _ALTERNATIVES
+
+        best, *others = sorted(rivals, key=standing)
+        if not others or standing(others[0]) != standing(best):
+            return best
+        layout, twin = self._layout, others[0]
+        return best._replace(
+            fault=f"{layout.cell(layout.header, twin.position)}: this and "
+            f"{layout.column(best.position)} give the same thing; remove one, or leave it out with "
+            f"{how_to_tell(twin.title, 'ignore')}. A further failure mode needs numbered titles, "
+            "such as MTBF 2 and MTTR 2, and another line needs a sheet of its own"
+        )
+
+    def _column_of_names(self) -> Column | None:
+        """Without a title that says so, the names are the steps, or else the first words."""
+        known = {column.position for column in self.known}
+        first_known = min(known, default=0)
+        for position in range(first_known + 2):
+            texts = self._texts(position)
+            is_words = not any(map(is_number, texts)) and 2 * len(texts) > len(self._layout.body)
+            if position not in known and is_words:
+                title = text_of(self._layout.header.cell(position))
+                return Column(position, title, Sense("machine"))
+        return self.chosen.pop(("sequence", 0), None)
+
+    def _unit_columns(self, titles: Titles) -> dict[int, int]:
+        """For each time or rate without a unit in its title, the column that holds its units."""
+        timed = [column for column in self.chosen.values() if column.meaning in TIMES + RATES]
+        bare = [column for column in timed if not column.sense.unit]
+        general = [
+            column.position
+            for column in self.known
+            if column.meaning == "unit" and _are_units(self._texts(column.position))
+        ]
+        if len(general) == 1:
+            found = {column.position: general[0] for column in bare}
+        else:
+            found = {c.position: c.position + 1 for c in bare if c.position + 1 in general}
+        for position, cell in enumerate(self._layout.header.cells):
+            if named := re.fullmatch(r"(?i)(.+?)[ _-]*(?:units?|uom|einheit)", text_of(cell)):
+                owners = [(sense.meaning, sense.mode) for sense in titles.senses(named[1])]
+                for column in bare:
+                    if (column.meaning, column.sense.mode) in owners:
+                        found[column.position] = position
+        return found
+
+
+def _are_units(texts: list[str]) -> bool:
+    """A column "Unit" may also hold departments, or what the parts are counted in."""
+    return any((parse_unit(text) or Unit()).time for text in texts)

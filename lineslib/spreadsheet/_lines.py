@@ -1,0 +1,169 @@
+"""From a sheet to a line of the chosen model."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from lineslib.bernoulli import BernoulliLine
+from lineslib.exponential import ExponentialLine
+from lineslib.fluid import FluidLine
+from lineslib.machine import Machine
+from lineslib.notes import Note
+from lineslib.plant import PlantLine, Station
+from lineslib.spreadsheet._buffers import read_buffers
+from lineslib.spreadsheet._columns import Column
+from lineslib.spreadsheet._doubts import raise_doubts
+from lineslib.spreadsheet._inputs import Cell, Inputs, inputs_of_chances, inputs_of_times
+from lineslib.spreadsheet._machines import read_chances, read_machines
+from lineslib.spreadsheet._routing import in_sequence, in_series, route, warn_of_shared_steps
+from lineslib.spreadsheet._rows import Entry, group, refuse_several_lines, rows_with_data
+from lineslib.spreadsheet._settings import LABELS, find_statements, read_settings
+from lineslib.spreadsheet._sheet import USE_PLANT, Sheet
+from lineslib.spreadsheet._stations import read_features
+from lineslib.spreadsheet._table import Row, Table, text_of
+from lineslib.spreadsheet._titles import SYNONYM, Titles, how_to_tell
+from lineslib.spreadsheet._unused import name_the_unused
+
+SheetLine = BernoulliLine | ExponentialLine | FluidLine | PlantLine
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A line, and how its sheet was understood.
+
+    `titles` and `rows` are a table of the inputs, in line order and in the sheet's units; a further
+    failure mode has a further row. `settings` holds the crew and the pallets under their labels.
+    `unused` has a phrase for each column, row, cell and sheet that did not go into the line.
+    `notes` holds every warning, also those about what is unused.
+    """
+
+    line: SheetLine
+    model: str
+    titles: tuple[str, ...]
+    rows: tuple[tuple[Cell, ...], ...]
+    settings: dict[str, int]
+    unused: tuple[str, ...]
+    notes: tuple[Note, ...]
+
+
+def read_table(table: Table, titles: Titles, model: str | None, decimal: str | None) -> Reading:
+    """Understand the cells of a file."""
+    sheet = Sheet(table, titles, decimal)
+    sheet.require("machine")
+    model, speed = _model_and_speed(sheet, model)
+    statements = find_statements(sheet)
+    stated = {statement.row.number for statement in statements}
+    rows = rows_with_data(
+        sheet, [row for row in sheet.layout.body if row.number not in stated], speed
+    )
+    if table.delimiter == "," and not sheet.layout.across:
+        _check_widths(sheet.layout.header, rows)
+    refuse_several_lines(sheet, rows)
+    entries = group(sheet, in_sequence(sheet, rows, speed), speed, model)
+    settings = read_settings(sheet, statements, rows) if model == "plant" else {}
+    line: SheetLine
+    if model == "bernoulli":
+        line, inputs = _bernoulli(sheet, entries, speed)
+    else:
+        line, model, inputs = _timed(sheet, entries, speed, model, settings)
+    unused = name_the_unused(sheet, table, statements, model)
+    labelled = {LABELS[meaning]: value for meaning, value in settings.items()}
+    return Reading(line, model, *inputs, labelled, tuple(unused), tuple(sheet.notes))
+
+
+def _model_and_speed(sheet: Sheet, model: str | None) -> tuple[str, Column]:
+    """The model, though "auto" must wait for the batches, and the column that every machine needs."""
+    p, times, takt = sheet.find("p"), sheet.find("cycle_time"), sheet.find("takt")
+    has_failures = sheet.find("mtbf") or sheet.find("mttr")
+    # A time under a title that version 1 did not know leaves a sheet of chances what it was.
+    is_of_chances = p and (not times or (times.sense.rank == SYNONYM and not has_failures))
+    if model == "bernoulli" or (model in ("auto", None) and is_of_chances):
+        return "bernoulli", sheet.require("p")
+    if p and not times:
+        raise ValueError(
+            "it has a column p and no cycle_time or rate; set model (--model) to 'bernoulli'"
+        )
+    if takt and not times:
+        sheet.refuse(
+            sheet.layout.header,
+            takt,
+            "is this each machine's own cycle time, or the pace that demand sets? If it is the "
+            f"cycle time, use {how_to_tell(takt.title, 'cycle_time')}; if not, add a column for it",
+        )
+    return model or "plant", sheet.require("cycle_time", "rate")
+
+
+def _bernoulli(sheet: Sheet, entries: list[Entry], p: Column) -> tuple[BernoulliLine, Inputs]:
+    chances, routes = read_chances(sheet, entries, p), in_series(entries)
+    sizes = read_buffers(sheet, entries, routes, "bernoulli", [1] * len(routes))
+    warn_of_shared_steps(sheet, entries, routes)
+    if sheet.find("cycle_time") and routes:
+        _note_the_places(sheet, "bernoulli")
+    names = [entry.name for entry in entries]
+    line = BernoulliLine(chances, [int(size) for size in sizes], names=names)
+    return line, inputs_of_chances(names, chances, sizes)
+
+
+def _timed(
+    sheet: Sheet, entries: list[Entry], speed: Column, model: str, settings: dict[str, int]
+) -> tuple[SheetLine, str, Inputs]:
+    entries, routes = route(sheet, entries) if model == "plant" else (entries, in_series(entries))
+    sheet.set_time_unit([row for entry in entries for row in entry.rows], speed)
+    machines = read_machines(sheet, entries, speed, model)
+    if model == "auto":
+        model = "exponential" if any(machine.batch > 1 for machine in machines) else "fluid"
+    warn_of_shared_steps(sheet, entries, routes)
+    raise_doubts(sheet, list(zip(entries, machines, strict=True)), speed, model)
+    smallest = _live_capacities(machines) if model == "exponential" else [0] * len(routes)
+    sizes = read_buffers(sheet, entries, routes, model, smallest)
+    features: list[dict[str, Any]] = [{}] * len(machines)
+    line: SheetLine
+    if model == "plant":
+        features = read_features(sheet, entries, machines, routes)
+        stations = [
+            _station(sheet, *each) for each in zip(entries, machines, features, strict=True)
+        ]
+        line = PlantLine(stations, sizes, time_unit=sheet.time_unit, **settings)
+    elif model == "exponential":
+        line = ExponentialLine(machines, [int(size) for size in sizes], time_unit=sheet.time_unit)
+        if routes:
+            _note_the_places(sheet, model)
+    else:
+        line = FluidLine(machines, sizes, time_unit=sheet.time_unit)
+    return line, model, inputs_of_times(sheet, machines, features, sizes)
+
+
+def _station(sheet: Sheet, entry: Entry, machine: Machine, features: dict[str, Any]) -> Station:
+    try:
+        return Station(machine, **features)
+    except ValueError as error:
+        sheet.refuse(entry.rows[0], None, str(error))
+
+
+def _live_capacities(machines: Sequence[Machine]) -> list[int]:
+    """The least capacities with which whole batches never end in deadlock."""
+    return [a + b - math.gcd(a, b) for a, b in pairwise(machine.batch for machine in machines)]
+
+
+def _note_the_places(sheet: Sheet, model: str) -> None:
+    random = ", and every cycle time is random" * (model == "exponential")
+    caution = (
+        f"In the {model} model a buffer's capacity includes the parts on machines{random}. If the "
+        f"sheet counts the places between machines, or cycles are steady, use {USE_PLANT}."
+    )
+    sheet.notes.append(Note(caution, "buffer-places"))
+
+
+def _check_widths(header: Row, rows: Sequence[Row]) -> None:
+    """An unquoted decimal comma moves the rest of its row one column on."""
+    width = len(header.cells)
+    uneven = len({len(row.cells) for row in rows}) > 1
+    for row in rows:
+        spare = row.cells[width:]
+        if any(map(text_of, spare)) or (spare and uneven):
+            raise ValueError(
+                f"row {row.number}: has {len(row.cells)} cells, and the header {width}; a decimal "
+                "comma, or a comma in a name, needs quotation marks or semicolons between cells"
+            )

@@ -1,0 +1,190 @@
+"""What each row is: a machine, a further failure mode, a buffer, or a remark."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from lineslib.notes import Note
+from lineslib.spreadsheet._columns import Column
+from lineslib.spreadsheet._numbers import check_calculated, is_number
+from lineslib.spreadsheet._sheet import Sheet
+from lineslib.spreadsheet._table import Row, capitalised, text_of
+from lineslib.spreadsheet._titles import MAX_MODES, OF_A_MODE, how_to_tell
+from lineslib.spreadsheet._vocabulary import BESIDE_A_SUMMARY, BUFFER_NAMES, SUMMARIES, words_of
+
+MAX_MACHINES, MAX_NAME = 1000, 200
+
+
+@dataclass(eq=False)
+class Entry:
+    """The rows of one machine, and the rows of the buffers that are listed after it."""
+
+    name: str
+    rows: list[Row]
+    buffer_rows: list[Row] = field(default_factory=list)
+
+
+def name_in(sheet: Sheet, row: Row) -> str:
+    """The name in a row, as it is typed."""
+    return unicodedata.normalize("NFC", text_of(row.cell(sheet.require("machine").position)))
+
+
+def _is_buffer_name(name: str) -> bool:
+    """Whether a name is one such as "Conveyor 2" or "B2"."""
+    is_symbol = re.fullmatch(r"[BQ] ?\d+", name) is not None
+    return is_symbol or any(word in BUFFER_NAMES for word in words_of(name))
+
+
+def rows_with_data(sheet: Sheet, rows: Sequence[Row], speed: Column) -> list[Row]:
+    """The rows without headings and footnotes, which are left unused."""
+    essential = [speed, *map(sheet.find, ("mtbf", "mttr", "buffer", "buffer_before"))]
+    details = [
+        column
+        for column in sheet.columns.chosen.values()
+        if column.meaning not in ("machine", "sequence")
+    ]
+    found: list[Row] = []
+    heading = None
+    for row in rows:
+        name = name_in(sheet, row)
+        has_data = any(sheet.peek(row, column) for column in essential)
+        if name or sheet.peek(row, sheet.find("mode")):
+            has_data |= any(is_number(row.cell(column.position)) for column in details)
+        if has_data and heading:
+            sheet.refuse(
+                heading,
+                speed,
+                f"needs a number above 0, and is empty. If {name_in(sheet, heading)[:40]!r} is the "
+                "heading of another line, give each line a sheet of its own; if it is only a "
+                "heading, delete it",
+            )
+        if has_data:
+            found.append(row)
+        elif name and found:
+            heading = heading or row
+    if not found:
+        raise ValueError(
+            f"{sheet.layout.row(sheet.layout.header)}: there is no machine below the header"
+        )
+    if heading and sheet.peek(found[-1], sheet.find("buffer")) not in ("", "0"):
+        found.append(heading)  # A buffer leads to it, so it is a machine that lacks its numbers.
+    return found
+
+
+def refuse_several_lines(sheet: Sheet, rows: Sequence[Row]) -> None:
+    """Refuse a column that parts the rows into lines, or into products on the same machines."""
+    for column in filter(None, (sheet.find("line"), sheet.find("product"))):
+        labelled = [(sheet.peek(row, column), row) for row in rows if sheet.peek(row, column)]
+        labels = list(dict.fromkeys(label for label, _ in labelled))
+        places = {(label, name_in(sheet, row)) for label, row in labelled}
+        names_recur = len({name for _, name in places}) < len(places)
+        # Lines that are only numbered 1, 2, 3 are those of the table.
+        are_groups = len(labels) < len(places) or len(labelled) < len(rows)
+        if len(labels) > 1 and (names_recur or (column.meaning == "line" and are_groups)):
+            sheet.refuse(
+                next(row for label, row in labelled if label == labels[1]),
+                column,
+                f"{labels[1]!r} follows {labels[0]!r}. Does the sheet hold several lines, or "
+                "several products? Give each a file or a sheet of its own. If all rows are one "
+                f"line, use {how_to_tell(column.title, 'ignore')}",
+            )
+        if len(labels) == 1:
+            for row in rows:
+                sheet.text(row, column)
+
+
+def group(sheet: Sheet, rows: Sequence[Row], speed: Column, model: str) -> list[Entry]:
+    """Each machine with its rows, in the order of their first rows."""
+    entries: dict[str, Entry] = {}
+    failures = [each for each in sheet.columns.chosen.values() if each.meaning in OF_A_MODE]
+    previous = None
+    for row in rows:
+        name = name_in(sheet, row)
+        has_speed = bool(sheet.peek(row, speed))
+        has_failures = any(sheet.peek(row, column) for column in failures)
+        is_bare = not (has_speed or has_failures or name.casefold() in entries)
+        if is_bare and _is_a_buffer(sheet, row, previous):
+            if previous:
+                previous.buffer_rows.append(row)
+            continue
+        if not name and previous and has_failures and not has_speed:
+            name = _name_from_above(sheet, row, previous, model)
+        _check_name(sheet, row, name)
+        entry = entries.setdefault(name.casefold(), Entry(name, []))
+        if entry.name != name:
+            cause = f"{name!r} and {entry.name!r} differ only in case"
+            sheet.refuse(row, None, f"{cause}; spell them alike or rename one")
+        if entry.rows:
+            _warn_of_a_repeat(sheet, row, entry, [speed, *failures], is_apart=entry is not previous)
+        entry.rows.append(row)
+        sheet.text(row, sheet.find("machine"))
+        sheet.text(row, sheet.find("mode"))
+        if len(entries) > MAX_MACHINES or len(entry.rows) > MAX_MODES:
+            cause = f"the limits are {MAX_MACHINES:,} machines and {MAX_MODES} failure modes each"
+            sheet.refuse(row, None, cause)
+        previous = entry
+    if not entries:
+        sheet.refuse(rows[0], speed, "needs a number above 0, and is empty")
+    return list(entries.values())
+
+
+def _is_a_buffer(sheet: Sheet, row: Row, previous: Entry | None) -> bool:
+    """A row with only a capacity may also be a machine whose cycle time was forgotten."""
+    column, name = sheet.find("buffer"), name_in(sheet, row)
+    if not sheet.peek(row, column):
+        return False
+    if _is_buffer_name(name):
+        return True
+    if previous is None or any(sheet.peek(each, column) for each in previous.rows):
+        return False
+    if name:
+        caution = f"{name!r} has only a capacity, so it was read as a buffer and not as a machine"
+        sheet.warn("buffer-row", row, None, caution)
+    return True
+
+
+def _name_from_above(sheet: Sheet, row: Row, previous: Entry, model: str) -> str:
+    if sheet.peek(row, sheet.find("mode")):
+        return previous.name
+    if model != "plant":
+        return ""
+    caution = f"the name is empty, so this was read as a further failure mode of {previous.name!r}"
+    sheet.warn("unnamed-mode", row, None, caution)
+    return previous.name
+
+
+def _check_name(sheet: Sheet, row: Row, name: str) -> None:
+    try:
+        check_calculated(row.cell(sheet.require("machine").position))
+    except ValueError as error:
+        sheet.refuse(row, None, str(error))
+    if not name:
+        cause = "the name is empty; a further failure mode repeats its machine's name"
+        sheet.refuse(row, None, f"{cause}, and a row of totals must be deleted")
+    if len(name) > MAX_NAME or any(unicodedata.category(sign) == "Cc" for sign in name):
+        cause = f"a name must have at most {MAX_NAME} characters, and no control codes"
+        sheet.refuse(row, None, cause)
+    telling = {word for word in words_of(name) if word not in BESIDE_A_SUMMARY}
+    if telling and telling <= {*SUMMARIES}:
+        cause = f"{name!r} looks like a summary, such as a total, and not a machine"
+        sheet.refuse(row, None, f"{cause}; remove or rename it")
+
+
+def _warn_of_a_repeat(
+    sheet: Sheet, row: Row, entry: Entry, columns: Sequence[Column], *, is_apart: bool
+) -> None:
+    """A repeated name is a failure mode, but some repeats look like a twin or a second visit."""
+    earlier = entry.rows[-1]
+    is_twin = all(sheet.peek(row, column) == sheet.peek(earlier, column) for column in columns)
+    if (is_twin or is_apart) and not sheet.peek(row, sheet.find("mode")):
+        advice = (
+            "Is it one name at two places? A second machine, or a second visit, needs its own name"
+            if is_apart
+            else "Machines in parallel go in one row, with a column Number of machines"
+        )
+        caution = (
+            f"{capitalised(sheet.layout.row(row))} repeats the name in {sheet.layout.row(earlier)} "
+            f"({entry.name}), so it was read as another failure mode of that machine. {advice}."
+        )
+        sheet.notes.append(Note(caution, "repeated-name"))

@@ -1,0 +1,75 @@
+"""What a sheet says of the whole line: its repair crew, its pallets and its unit of time."""
+
+import re
+from typing import NamedTuple
+
+from lineslib._util import units
+from lineslib.spreadsheet._sheet import Sheet
+from lineslib.spreadsheet._table import Row, text_of
+from lineslib.spreadsheet._vocabulary import TITLES, key
+
+LABELS = {"crew": "Repair crew", "pallets": "Pallets"}
+_MOST = 10**6
+
+
+class Statement(NamedTuple):
+    """A label and its value in a row of their own, such as "Pallets: 30"."""
+
+    row: Row
+    meaning: str
+    value: str
+
+
+def find_statements(sheet: Sheet) -> list[Statement]:
+    """The statements above, within and below the table. One on the unit takes effect at once."""
+    found = [each for row in sheet.layout.above for each in _statements_in(row)]
+    speed, buffer = sheet.find("cycle_time"), sheet.find("buffer")
+    follows_a_buffer = True
+    for row in sheet.layout.body:
+        # A machine may be called Pallets.
+        if not (sheet.peek(row, speed) and follows_a_buffer):
+            found += _statements_in(row)
+        follows_a_buffer = bool(sheet.peek(row, buffer))
+    for statement in found:
+        if statement.meaning == "unit":
+            sheet.default_unit = statement.value
+    return found
+
+
+def read_settings(sheet: Sheet, statements: list[Statement], rows: list[Row]) -> dict[str, int]:
+    """The crew and the pallets, from statements or from columns with one value."""
+    settings: dict[str, int] = {}
+    for meaning in LABELS:
+        column = sheet.find(meaning)
+        filled = [row for row in rows if sheet.peek(row, column)]
+        if column and len({sheet.peek(row, column) for row in filled}) == 1:
+            settings[meaning] = sheet.whole(filled, sheet.column(meaning), _MOST) or 0
+            if len(filled) > 1:
+                caution = f"{settings[meaning]} was read as the number for the whole line"
+                sheet.warn("whole-line", filled[0], column, f"{caution}, not for each station")
+    for row, meaning, text in statements:
+        if meaning in LABELS:
+            where = f"{sheet.layout.row(row)}: {LABELS[meaning].lower()}"
+            if not (re.fullmatch(r"[0-9]{1,7}", text) and 1 <= int(text) <= _MOST):
+                raise ValueError(
+                    f"{where} must be a whole number from 1 to {_MOST:,}, got {text!r}"
+                )
+            if settings.setdefault(meaning, int(text)) != int(text):
+                raise ValueError(f"{where} is {text} here, and {settings[meaning]} elsewhere")
+    return settings
+
+
+def _statements_in(row: Row) -> list[Statement]:
+    """A row's statements, if it holds nothing else."""
+    text = ":".join(filter(None, map(text_of, row.cells))).casefold()
+    text = re.sub(r"^\(?(?:all )?times? (?:are )?in (\w+)[.)]*$", r"unit:\1", text)
+    pieces = [piece.strip() for piece in re.split("[:=]", text) if piece.strip()]
+    if len(pieces) % 2:
+        return []
+    found = []
+    for label, value in zip(pieces[::2], pieces[1::2], strict=True):
+        meaning = next((name for name in (*LABELS, "unit") if key(label) in TITLES[name]), None)
+        if meaning is None or (meaning == "unit" and not units.time_unit(value)):
+            return []
+        found.append(Statement(row, meaning, value))
+    return found

@@ -1,0 +1,128 @@
+"""What a station has besides its machine: a count, variable times, scrap and changeovers."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from lineslib.machine import Machine
+from lineslib.spreadsheet._machines import batch_as_lot
+from lineslib.spreadsheet._routing import Routes, in_series
+from lineslib.spreadsheet._rows import Entry
+from lineslib.spreadsheet._sheet import Sheet
+from lineslib.spreadsheet._table import Row
+from lineslib.spreadsheet._titles import TOLD, how_to_tell
+
+_MAX_COUNT, _MAX_LOT = 1000, 10**9
+# Past these, a number is more likely to be something else.
+_LIKELY_COUNT, _LIKELY_CV, _LIKELY_SCRAP = 50, 5, 0.3
+
+
+def read_features(
+    sheet: Sheet, entries: Sequence[Entry], machines: Sequence[Machine], routes: Routes
+) -> list[dict[str, Any]]:
+    """For each station, the arguments of `Station` that the sheet gives."""
+    features, following = [], in_series(entries)
+    changeovers = _changeovers(sheet, entries)
+    for entry, machine in zip(entries, machines, strict=True):
+        rows, fed = entry.rows, routes.get(entry)
+        mttrs = [1 / repair for _, repair in machine.modes]
+        found = {
+            "count": _count(sheet, rows),
+            "cycle_cv": _cv(sheet, rows, "cycle_cv", [machine.cycle_time]),
+            "repair_cv": _cv(sheet, rows, "repair_cv", mttrs),
+            "scrap": _scrap(sheet, rows),
+            "changeover": changeovers.get(entry),
+            "feeds": fed.name if fed and fed is not following[entry] else None,
+        }
+        features.append({name: value for name, value in found.items() if value is not None})
+    _doubt_small_percentages(sheet, entries)
+    return features
+
+
+def _count(sheet: Sheet, rows: Sequence[Row]) -> int | None:
+    column = sheet.column("count")
+    row, count = sheet.once(rows, column)
+    if column and count and count > _LIKELY_COUNT and column.sense.rank != TOLD:
+        sheet.refuse(
+            row,
+            column,
+            f"are there {float(count):g} machines in parallel? Then use "
+            f"{how_to_tell(column.title, 'count')}; if not, {how_to_tell(column.title, 'ignore')}",
+        )
+    return sheet.whole(rows, column, _MAX_COUNT)
+
+
+def _cv(sheet: Sheet, rows: Sequence[Row], quantity: str, means: Sequence[float]) -> float | None:
+    """A coefficient of variation. A standard deviation gives one only beside a single mean."""
+    column = sheet.column(quantity)
+    if column is None or not means or (column.meaning != quantity and len(means) > 1):
+        return None
+    row, value = sheet.once(rows, column)
+    if value is None:
+        return None
+    cv = float(value) if column.meaning == quantity else float(f"{value / means[0]:.14g}")
+    if cv > _LIKELY_CV:
+        advice = "for a percentage, write %" if column.meaning == quantity else "check the unit"
+        cause = (
+            f"gives a standard deviation of {cv:g} times the mean, and the limit is {_LIKELY_CV}"
+        )
+        sheet.refuse(row, column, f"{cause}; {advice}")
+    return cv
+
+
+def _scrap(sheet: Sheet, rows: Sequence[Row]) -> float | None:
+    column = sheet.column("scrap")
+    row, value = sheet.once(rows, column)
+    if column is None or value is None:
+        return None
+    scrap = value if column.meaning == "scrap" else 1 - value
+    is_bare, typed = sheet.quantity(row, column)[1].kind != "percent", sheet.peek(row, column)
+    in_percent = how_to_tell(column.title, f"{column.meaning} (%)")
+    if is_bare and column.meaning == "scrap" and scrap >= 1:
+        cause = f"is {typed} a percentage, or a number of parts? For a percentage, use {in_percent}"
+        sheet.refuse(row, column, f"{cause}; a number must be divided by the parts made")
+    if not 0 <= scrap < 1:
+        sheet.refuse(row, column, f"must leave above 0% and at most 100% good parts, got {typed}")
+    if is_bare and column.meaning == "scrap" and scrap >= _LIKELY_SCRAP:
+        caution = f"{typed} was read as {float(scrap):.0%}; for {typed}%, use {in_percent}"
+        sheet.warn("share-or-percent", row, column, caution)
+    return float(scrap)
+
+
+def _doubt_small_percentages(sheet: Sheet, entries: Sequence[Entry]) -> None:
+    """Under "Scrap (%)", a column of numbers such as 0.02 may hold shares."""
+    for column in filter(None, map(sheet.find, ("scrap", "cycle_cv", "repair_cv"))):
+        rows = [row for entry in entries for row in entry.rows if sheet.peek(row, column)]
+        if column.unit.kind != "percent" or any("%" in sheet.peek(row, column) for row in rows):
+            continue
+        largest = max(rows, key=lambda row: sheet.quantity(row, column)[0], default=None)
+        limit = 0.15 if column.meaning == "scrap" else 1
+        if largest and 0 < (value := float(sheet.quantity(largest, column)[0])) <= limit:
+            caution = f"was read as {value:g}%; if it means {value:.0%}, remove % from the title"
+            sheet.warn("share-or-percent", largest, column, caution)
+
+
+def _changeovers(sheet: Sheet, entries: Sequence[Entry]) -> dict[Entry, tuple[int, float]]:
+    """The parts between changeovers and the time of one, for the stations that give both."""
+    doubtful = batch_as_lot(sheet)
+    lot_column = doubtful or sheet.find("lot_size")
+    if lot_column is None or lot_column.fault or not sheet.find("changeover_time"):
+        return {}
+    time_column = sheet.column("changeover_time")
+    lots = {entry: sheet.whole(entry.rows, lot_column, _MAX_LOT) for entry in entries}
+    times = {entry: sheet.once(entry.rows, time_column)[1] for entry in entries}
+    found = {e: (lot, float(time)) for e, lot in lots.items() if lot and (time := times[e])}
+    sizes = {lot for lot, _ in found.values()}
+    for entry, lot in lots.items():
+        # A lot passes through every station, so a size that is this station's alone is a batch.
+        is_odd = lot == 1 if entry in found else lot not in (None, 1, *sizes)
+        if doubtful and is_odd:
+            sheet.refuse(
+                entry.rows[0],
+                doubtful,
+                f"is {lot} a lot between changeovers, or the parts made at once in one cycle? Use "
+                f"{how_to_tell(doubtful.title, 'lot_size')} or "
+                f"{how_to_tell(doubtful.title, 'parts_per_cycle')}, or give each its own column",
+            )
+        if times[entry] and not lot:
+            sheet.leave(entry.rows, time_column)
+    return found

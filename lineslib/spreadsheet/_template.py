@@ -1,0 +1,94 @@
+"""A workbook to fill in."""
+
+import io
+import os
+from pathlib import Path
+from typing import Any
+
+from lineslib._util import replace_files
+from lineslib.spreadsheet._table import letters
+from lineslib.spreadsheet._workbook import GUIDE
+
+_NEEDED = {
+    "Machine": "The name of the station. Give one row to each, in the order in which parts flow. "
+    "For a second kind of failure, add a row with the same name and only its MTBF and MTTR.",
+    "Cycle time (s)": "The time of one cycle of one machine, without stops or waiting.",
+    "MTBF (min)": "The mean working time between failures: run time divided by the number of "
+    "stops. Leave MTBF and MTTR empty for a machine that never fails.",
+    "MTTR (min)": "The mean time to repair: downtime divided by the number of stops.",
+    "Buffer after": "The places for parts between this station and the one that it feeds, not "
+    "counting any machine. Write 0 for none, or unlimited. Leave it empty for the last station.",
+}
+_OPTIONAL = {
+    "Number of machines": "Identical machines that work side by side. Empty means 1.",
+    "Parts per cycle": "The parts that one cycle makes at once, as in a mould or an oven. Empty "
+    "means 1.",
+    "Cycle CV": "The standard deviation of the cycle time, divided by its mean: about 0.3 for "
+    "manual work. Empty means a fixed cycle.",
+    "Repair CV": "The standard deviation of the repair time, divided by its mean; 0 if it is "
+    "always the same. Empty means exponential repair times.",
+    "Scrap (%)": "The percentage of this station's parts that are thrown away: 2 for 2%.",
+    "Changeover time (min)": "The time for which each machine stops after a lot.",
+    "Lot size": "The parts that each machine makes between changeovers.",
+    "Feeds": "The name of the station that takes this one's parts. Empty means the next row. A "
+    "station that is fed by several takes one part from each.",
+    "Repair crew": "For the whole line, in the first row only: how many repairs can go on at once. "
+    "Empty means that no repair waits.",
+    "Pallets": "For the whole line, in the first row only: the most parts that can be in the line "
+    "at once. Empty means no limit.",
+}
+_EXAMPLE = [("Saw", 48, 360, 12, 10), ("Mill", 55, 240, 18, 6), ("Wash", 45, 600, 8)]
+_ADVICE = (
+    "On the sheet Line, replace the three example machines with your own. The dark columns are "
+    "the usual ones, and the light ones may stay empty.",
+    "To use another unit, change it in the title (s, min, h or d), or type it in the cell: 4 h.",
+    "Then run: lineslib report FILE.xlsx --target 120/h --shift 8h",
+)
+
+
+def write_template(path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
+    """Write an xlsx workbook with an example line, and notes on its columns. Return its path."""
+    import openpyxl
+
+    path = Path(path)
+    if path.suffix.lower() != ".xlsx":
+        raise ValueError(f"the template is a workbook, so its name must end in .xlsx, got {path}")
+    if path.exists() and not overwrite:
+        raise FileExistsError(f"{path} exists already; choose another name, or delete it first")
+    book = openpyxl.Workbook()
+    _fill_line(book.active)
+    _fill_guide(book.create_sheet(GUIDE))
+    content = io.BytesIO()
+    book.save(content)
+    replace_files({path: content.getvalue()})
+    return path
+
+
+def _fill_line(page: Any) -> None:
+    from openpyxl.comments import Comment
+    from openpyxl.styles import Alignment, Font, PatternFill
+
+    page.title, page.freeze_panes = "Line", "B2"
+    for row in ([*_NEEDED, *_OPTIONAL], *_EXAMPLE):
+        page.append(row)
+    page.row_dimensions[1].height = 32
+    for position, (title, note) in enumerate((_NEEDED | _OPTIONAL).items()):
+        ink, paper = ("FFFFFF", "1F4E79") if title in _NEEDED else ("1F4E79", "DDEBF7")
+        cell = page.cell(1, position + 1)
+        cell.font, cell.fill = Font(bold=True, color=ink), PatternFill("solid", fgColor=paper)
+        cell.alignment = Alignment(horizontal="center", vertical="center", wrap_text=True)
+        cell.comment = Comment(note, "lineslib", width=320, height=130)
+        page.column_dimensions[letters(position)].width = (
+            22 if title in ("Machine", "Feeds") else 13
+        )
+
+
+def _fill_guide(page: Any) -> None:
+    from openpyxl.styles import Alignment, Font
+
+    for row in (*(("", advice) for advice in _ADVICE), (), *(_NEEDED | _OPTIONAL).items()):
+        page.append(row)
+    page.column_dimensions["A"].width, page.column_dimensions["B"].width = 24, 100
+    for title, note in page.iter_rows(max_col=2):
+        title.font, title.alignment = Font(bold=True), Alignment(vertical="top")
+        note.alignment = Alignment(vertical="top", wrap_text=True)

@@ -1,0 +1,83 @@
+"""The unit of a column or a cell, and which units suit which meanings."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from lineslib._util import units
+from lineslib.spreadsheet._vocabulary import COUNTED, NO_UNIT, key
+
+TIMES = (
+    *("cycle_time", "cycle_sd", "mtbf", "mttr", "repair_sd", "changeover_time"),
+    *("run_time", "planned_time", "downtime"),
+)
+RATES = ("rate", "failure_rate", "repair_rate")
+SHARES = ("p", "availability", "scrap", "yield", "cycle_cv", "repair_cv")
+COUNTS = (
+    *("buffer", "buffer_after", "buffer_before", "batch", "parts_per_cycle", "lot_size"),
+    *("count", "stops", "crew", "pallets"),
+)
+_COUNTED = {word: what for what, words in COUNTED.items() for word in words}
+_CLOCKS = {r"\[?h+\]?:mm?:ss?": "s", r"\[?h+\]?:m(?:m|in)?": "h", r"m(?:m|in)?:s(?:s|ec)?": "min"}
+
+
+class Unit(NamedTuple):
+    """`kind` is time, clock, rate, count, percent or none. A clock's `time` is its first field's.
+
+    `counted` is what a count or a rate counts, or what a time is for: parts, cycles or failures.
+    A rate without a `time` is per part or per cycle.
+    """
+
+    kind: str = "none"
+    time: str | None = None
+    counted: str = ""
+
+
+def parse_unit(text: str) -> Unit | None:
+    """The unit that `text` spells, or None if it is not one."""
+    text = unicodedata.normalize("NFKC", text).casefold().strip(" ()[]{}").removeprefix("in ")
+    if text in ("%", "percent", "pct", "prozent"):
+        return Unit("percent")
+    if not key(text) or key(text) in NO_UNIT:
+        return Unit()
+    if time := units.time_unit(text):
+        return Unit("time", time)
+    for pattern, first in _CLOCKS.items():
+        if re.fullmatch(pattern, text):
+            return Unit("clock", first)
+    if inverse := re.fullmatch(r"(\w+)\^?[-−]1", text):
+        text = f"/{inverse[1]}"
+    above, *below = re.split(r"/|\b(?:per|pro|par|por|je)\b", text)
+    counted = _COUNTED.get(key(above), None if key(above) else "")
+    if len(below) != 1:
+        return Unit("count", None, counted) if counted and not below else None
+    per_time, per_count = units.time_unit(below[0]), _COUNTED.get(key(below[0]))
+    if per_time and counted is not None:
+        return Unit("rate", per_time, counted)
+    if per_count and (time := units.time_unit(above)):
+        return Unit("time", time, per_count)
+    if per_count in ("parts", "cycles") and counted in ("", "other", "failures"):
+        return Unit("rate", None, per_count)
+    return Unit("count", None, counted) if counted == "parts" and per_count == "cycles" else None
+
+
+def complaint(meaning: str, unit: Unit | None, written: str) -> str | None:
+    """Why this unit does not suit this meaning, or None if it does."""
+    kind = unit.kind if unit else "unknown"
+    counts_output = unit is not None and unit.counted in ("parts", "cycles")
+    if meaning in TIMES:
+        in_cycles = meaning == "mtbf" and kind == "count" and counts_output
+        suits, allowed = kind in ("time", "clock") or in_cycles, "ms, s, min, h or d"
+    elif meaning in RATES:
+        per_time = unit is not None and unit.time is not None
+        suits = kind == "rate" and (per_time or meaning == "failure_rate")
+        allowed = "1/s, 1/min, 1/h or 1/d"
+    elif meaning in SHARES:
+        suits, allowed = kind == "percent", "% or none"
+    elif meaning in COUNTS:
+        suits, allowed = kind == "count", "parts" if COUNTS.index(meaning) < 6 else "a plain count"
+    else:
+        return None
+    if suits or kind == "none":
+        return None
+    return f"the unit {written!r} is not understood; use {allowed}"

@@ -1,0 +1,133 @@
+"""Names every column, row and cell that did not go into the line, and the hidden ones that did."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from lineslib.notes import Note
+from lineslib.spreadsheet._columns import Column
+from lineslib.spreadsheet._doubts import WHAT_OEE_IS
+from lineslib.spreadsheet._settings import Statement
+from lineslib.spreadsheet._sheet import USE_PLANT, Sheet
+from lineslib.spreadsheet._table import Row, Table, capitalised, text_of
+from lineslib.spreadsheet._titles import OF_A_MODE, how_to_tell
+from lineslib.spreadsheet._vocabulary import is_empty
+
+_MOST_NAMED = 30  # in one note; the list of what is unused has them all
+_OF_A_PLANT = (
+    *("count", "cycle_cv", "cycle_sd", "repair_cv", "repair_sd", "scrap", "yield", "feeds"),
+    *("fed_by", "changeover_time", "lot_size", "batch", "parts_per_cycle", "crew", "pallets"),
+)
+_CHANGEOVERS = (
+    "A changeover needs its time in a column Changeover time, and the parts made between "
+    "changeovers in a column Lot size: the output of a shift, divided by its changeovers"
+)
+_OUTSIDE = "The first machine always has material, and the last always has room"
+_ONE_NUMBER = "It belongs to the whole line; give one number, in one row"
+_REASONS = {
+    "changeover_time": _CHANGEOVERS,
+    "lot_size": f"{_CHANGEOVERS}. If these parts are made at once, title it Parts per cycle",
+    "oee": WHAT_OEE_IS,
+    "takt": "A takt time is the pace of demand, and not a machine's own cycle time",
+    "p": "Only the Bernoulli model uses a chance of being up; here failures need MTBF and MTTR",
+    "buffer": _OUTSIDE,
+    "buffer_after": _OUTSIDE,
+    "buffer_before": _OUTSIDE,
+    "crew": _ONE_NUMBER,
+    "pallets": _ONE_NUMBER,
+}
+
+
+def name_the_unused(
+    sheet: Sheet, table: Table, statements: Sequence[Statement], model: str
+) -> list[str]:
+    """Add the notes, and return a short phrase for each thing that was not used."""
+    layout = sheet.layout
+    name = sheet.require("machine").position
+    read = [row for row in layout.body if (row.number, name) in sheet.used]
+    unused = _columns(sheet, read, model)
+    stated = {each.row.number: each.meaning for each in statements}
+    numbers = {row.number for row in read}
+    rows = []
+    for row in (*layout.above, *layout.body):
+        if row.number in stated and stated[row.number] != "unit" and model != "plant":
+            unused.append(_with_its_start(sheet, row))
+            _add(sheet, "unused-row", unused[-1:], _pointer(sheet, model))
+        elif row.number not in numbers and row.number not in stated:
+            rows.append(_with_its_start(sheet, row))
+    _add(sheet, "unused-row", rows)
+    sheets = [f"the sheet {title!r}" for title in table.other_sheets]
+    _add(sheet, "unused-sheet", sheets)
+    _name_the_hidden(sheet, table, read)
+    return [*unused, *rows, *sheets]
+
+
+def _columns(sheet: Sheet, rows: Sequence[Row], model: str) -> list[str]:
+    layout = sheet.layout
+    known = {column.position: column for column in sheet.columns.known}
+    unused, by_reason = [], defaultdict(list)
+    for position in range(max(len(row.cells) for row in (layout.header, *rows))):
+        filled = [row for row in rows if not is_empty(text_of(row.cell(position)))]
+        left = [row for row in filled if (row.number, position) not in sheet.used]
+        column = known.get(position)
+        is_unknown = column is None and bool(text_of(layout.header.cell(position)))
+        if len(left) < len(filled):
+            code, places = "unused-cell", [layout.cell(row, position) for row in left]
+        else:
+            code, places = "unused-column", [layout.column(position)] * bool(left or is_unknown)
+        unused += places
+        if column is None or column.meaning != "ignore":
+            by_reason[code, _reason(sheet, column, model)] += places
+    for (code, reason), places in by_reason.items():
+        _add(sheet, code, places, reason)
+    return unused
+
+
+def _reason(sheet: Sheet, column: Column | None, model: str) -> str:
+    if column is None:
+        advice = (
+            f"To use a title that is not known, say what it means: {how_to_tell('TITLE', 'mtbf')}"
+        )
+        never_fails = model != "bernoulli" and sheet.units_seen.keys().isdisjoint(OF_A_MODE)
+        return advice + ". As the sheet was read, no machine ever fails" * never_fails
+    if model != "plant" and column.meaning in _OF_A_PLANT:
+        return _pointer(sheet, model)
+    if model == "bernoulli" and column.meaning in ("cycle_time", "rate", "mtbf", "mttr"):
+        return _pointer(sheet, model)
+    if column.meaning in _REASONS:
+        return _REASONS[column.meaning]
+    return capitalised(column.fault) if column.fault else ""
+
+
+def _pointer(sheet: Sheet, model: str) -> str:
+    needs = "" if sheet.find("cycle_time") else ", given cycle times"
+    return f"The {model} model cannot use this; {USE_PLANT} can{needs}"
+
+
+def _with_its_start(sheet: Sheet, row: Row) -> str:
+    start = next(filter(None, map(text_of, row.cells)))
+    return f"{sheet.layout.row(row)} ({start[:60]}{'…' * (len(start) > 60)})"
+
+
+def _add(sheet: Sheet, code: str, places: Sequence[str], reason: str = "") -> None:
+    if places:
+        text = f"Not used: {_joined(places)}.{f' {reason}.' * bool(reason)}"
+        sheet.notes.append(Note(text, code))
+
+
+def _joined(places: Sequence[str]) -> str:
+    more = len(places) - _MOST_NAMED
+    return "; ".join(places[:_MOST_NAMED]) + f"; and {more:,} more" * (more > 0)
+
+
+def _name_the_hidden(sheet: Sheet, table: Table, read: Sequence[Row]) -> None:
+    rows, columns = table.hidden_rows, table.hidden_columns
+    if sheet.layout.across:
+        rows, columns = columns, rows
+    positions = sorted({position for _, position in sheet.used})
+    places = [_with_its_start(sheet, row) for row in read if row.number in rows]
+    places += [sheet.layout.column(position) for position in positions if position + 1 in columns]
+    if places:
+        text = (
+            f"Hidden in the workbook, but read: {_joined(places)}. Delete what is not in the line."
+        )
+        sheet.notes.append(Note(text, "hidden"))

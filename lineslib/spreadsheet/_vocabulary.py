@@ -1,0 +1,213 @@
+"""The words that sheets use, as data. Case, accents, spaces and hyphens do not matter."""
+
+import re
+import unicodedata
+
+
+def key(text: str) -> str:
+    """A text as it is compared with these words."""
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("’", "'"))
+    return re.sub(r"[\s_.,/:#°\u0300-\u036f-]", "", letters)
+
+
+def is_empty(text: str) -> bool:
+    """Whether a cell says that it has no value. An error such as #N/A does not."""
+    return key(text) in _EMPTY and not text.startswith("#")
+
+
+def words_of(name: str) -> list[str]:
+    """The words of a name, without its numbers."""
+    return [key(word) for word in re.findall(r"[^\W\d_]+", name)]
+
+
+def _keys(phrases: str) -> tuple[str, ...]:
+    return tuple(key(phrase) for phrase in phrases.split(","))
+
+
+# The titles of each meaning, besides the meaning's own name. Of several columns that could name
+# the machines, the one whose title comes first here does.
+_TITLES = {
+    "count": """number of machines, no of machines, num machines, n machines, nb machines,
+        of machines, machine count, machine qty, machines, parallel machines, machines in parallel,
+        identical machines, parallel, in parallel, parallel units, parallel stations, servers,
+        number of servers, number of stations, no of stations, quantity, qty, anzahl,
+        anzahl maschinen, maschinenanzahl, nombre de machines, numero de maquinas,
+        cantidad de maquinas, numero di macchine, aantal machines, liczba maszyn,
+        количество станков, 台数, 设备数量, 机器数量""",
+    "machine": """machine name, station name, workstation name, equipment name, name, workstation,
+        station, equipment, work center, work centre, resource, asset, process, process name,
+        process step, operation, operation name, step name, stage, machines, stations, task,
+        activity, element, maschine, anlage, arbeitsplatz, arbeitsgang, bezeichnung, poste,
+        equipement, nom, maquina, estacion, equipo, nombre, proceso, operacion, estacao, posto,
+        macchina, stazione, nome, naam, maszyna, stanowisko, станок, оборудование, 设备, 设备名称,
+        机器, 工位, 工序, 設備, 設備名, 工程, 工程名, machine id, station id, machine no, station no,
+        id""",
+    "cycle_time": """cycle, ct, process time, processing time, operation time, machine time,
+        machining time, machine cycle time, station time, service time, task time, time per part,
+        time per piece, time per unit, time per cycle, zykluszeit, bearbeitungszeit, prozesszeit,
+        temps de cycle, tiempo de ciclo, tiempo ciclo, tiempo de proceso, tempo de ciclo,
+        tempo ciclo, tempo di ciclo, cyclustijd, czas cyklu, время цикла, 周期时间, 加工时间,
+        循环时间, サイクルタイム, 加工時間""",
+    "rate": """speed, machine speed, production rate, processing rate, service rate, run rate,
+        cycle rate, geschwindigkeit, cadence, vitesse, velocidad, velocidade, velocita""",
+    "mtbf": """mttf, time between failures, time between failure, time to failure,
+        time to fail, time between stops, time between breakdowns, mean uptime, average uptime,
+        avg uptime, storabstand, ausfallabstand, temps moyen entre pannes,
+        temps moyen de bon fonctionnement, tiempo medio entre fallos, tiempo medio entre fallas,
+        tempo medio entre falhas, tmef, tempo medio tra guasti, наработка на отказ,
+        平均故障间隔, 平均故障间隔时间, 平均故障間隔""",
+    "failure_rate": "breakdown rate, ausfallrate, taux de panne, taux de defaillance, 故障率",
+    "mttr": """mdt, time to repair, repair time, repair duration, time to restore, time to recover,
+        mean downtime, average downtime, avg downtime, downtime per stop, downtime per failure,
+        reparaturzeit, reparaturdauer, stordauer, temps de reparation, temps moyen de reparation,
+        tiempo de reparacion, tiempo medio de reparacion, tempo de reparo, tempo medio de reparo,
+        tmpr, tempo di riparazione, tempo medio di riparazione, reparatietijd, czas naprawy,
+        время ремонта, время восстановления, 平均修复时间, 平均修理時間, 平均修復時間""",
+    "repair_rate": "reparaturrate, taux de reparation",
+    "availability": """avail, technical availability, machine availability, uptime, verfugbarkeit,
+        technische verfugbarkeit, disponibilite, disponibilidad, disponibilidade, disponibilita,
+        beschikbaarheid, dostepnosc, 可用率, 可動率""",
+    "run_time": """running time, operating time,
+        working time, uptime, laufzeit, betriebszeit, temps de marche, temps de fonctionnement,
+        tiempo de operacion, tiempo de funcionamiento, 运行时间, 稼働時間""",
+    "planned_time": """planned production time, scheduled time, loading time, belegungszeit,
+        planbelegungszeit, temps requis, tiempo planificado""",
+    "stops": """number of stops, no of stops, of stops, stop count, stoppages, failures,
+        number of failures, no of failures, of failures, failure count, breakdowns,
+        number of breakdowns, no of breakdowns, storungen, anzahl storungen, ausfalle, pannes,
+        arrets, nombre de pannes, nombre d'arrets, paradas, fallas, averias, numero de paradas,
+        numero de fallas, 故障次数, 故障回数, 停止回数""",
+    "downtime": """stop time, breakdown time, unplanned downtime, total repair time, ausfallzeit,
+        stillstandszeit, storzeit, temps d'arret, tiempo de parada, tiempo de paro, 停机时间,
+        停止時間""",
+    "mode": """failure mode, failure type, failure cause, stop reason, fault, cause, reason,
+        storgrund, storungsart, mode de defaillance, modo de falla""",
+    "buffer": """buffer size, buffer capacity, buffer places, buffer slots, buffer spaces,
+        buffer space, max buffer, queue, queue size, queue capacity, queue limit, storage,
+        storage capacity, wip limit, max wip, conveyor capacity, puffer, puffergrosse,
+        pufferkapazitat, pufferplatze, tampon, stock tampon, pulmon, almacen intermedio, pulmao,
+        polmone, bufor, буфер, накопитель, 缓冲区, 缓存, 缓冲区容量, バッファ""",
+    "buffer_after": """output buffer, out buffer, buffer out, downstream buffer, buffer downstream,
+        outfeed buffer, buffer to next, buffer size after, buffer capacity after,
+        buffer after machine, buffer after station, queue after, output queue, puffer danach,
+        puffer nach, ausgangspuffer, stock aval, tampon aval, buffer de salida""",
+    "buffer_before": """input buffer, in buffer, buffer in, upstream buffer, buffer upstream,
+        infeed buffer, buffer in front, buffer size before, buffer capacity before,
+        input buffer size, input buffer capacity, buffer before machine, buffer before station,
+        queue before, input queue, puffer davor, puffer vor, eingangspuffer, stock amont,
+        tampon amont, buffer de entrada""",
+    "batch": "batch size, batch qty",
+    "parts_per_cycle": """pieces per cycle, pcs per cycle, units per cycle, parts cycle, pcs cycle,
+        cavities, number of cavities, no of cavities, cavity, parts per shot, parts per stroke,
+        parts per load, load size, kavitaten, nester, teile pro zyklus, teile pro takt, empreintes,
+        pieces par cycle, cavidades, piezas por ciclo, pecas por ciclo, pezzi per ciclo, 取り数,
+        模穴数""",
+    "scrap": """scrap rate, scrap share, scrap fraction, scrap ratio, reject, rejects, reject rate,
+        rejection rate, defects, defect rate, defective, waste, yield loss, ausschuss,
+        ausschussquote, ausschussrate, rebut, rebuts, taux de rebut, desperdicio, rechazo, merma,
+        refugo, scarto, scarti, uitval, брак, 废品率, 报废率, 不良率""",
+    "yield": """first pass yield, fpy, yield rate, quality, quality rate, pass rate, good rate,
+        ausbeute, gutanteil, qualitatsrate, taux de qualite, calidad, 良率, 良品率, 合格率,
+        歩留まり""",
+    "cycle_cv": """cv, cov, cycle time cv, ct cv, cv ct, cv cycle, cv cycle time, cv of cycle time,
+        process time cv, processing time cv, coefficient of variation, variationskoeffizient,
+        coefficient de variation, coeficiente de variacion""",
+    "cycle_sd": """sd, std, std dev, stdev, st dev, sigma, σ, standard deviation, cycle time sd,
+        cycle std, cycle std dev, cycle time std, cycle time std dev, cycle time stdev,
+        cycle time standard deviation, cycle standard deviation, ct sd, ct std dev, sd cycle time,
+        sd of cycle time, std dev of cycle time, standard deviation of cycle time, process time sd,
+        process time std dev, standardabweichung, ecart type, desviacion estandar, desvio padrao,
+        标准差, 標準偏差""",
+    "repair_cv": "mttr cv, cv mttr, cv repair, repair time cv, cv of repair time",
+    "repair_sd": "mttr sd, mttr std dev, repair std dev, repair time sd, repair time std dev",
+    "changeover_time": """changeover, changeover duration, setup, setup time, co time,
+        tool change time, rustzeit, temps de changement, changement de serie, temps de reglage,
+        tiempo de cambio, tiempo de preparacion, tempo de setup, omsteltijd, 换型时间, 段取り時間""",
+    "lot_size": """lot, lot qty, run length, run size, changeover every, changeover after,
+        changeover interval, changeover parts, setup every, setup interval, tool change every,
+        parts between changeovers, parts per changeover, parts between setups, parts per setup,
+        parts per lot, losgrosse, taille de lot, tamano de lote, tamanho do lote, ロットサイズ""",
+    "feeds": """feeds into, feeds to, next, next station, next machine, next step, next operation,
+        goes to, to, output to, destination, successor, downstream, downstream station, nachfolger,
+        suivant, poste suivant, alimente, siguiente, alimenta, destino, 下道工序, 次工程""",
+    "fed_by": """predecessor, predecessors, previous station, inputs from, input from, upstream,
+        upstream station, vorganger, predecesseur, predecesor""",
+    "sequence": """seq, sequence no, seq no, step, step no, step number, order, line order,
+        position, pos, op, op no, operation no, operation number, station, station no, stage,
+        operation, reihenfolge, folge, schritt, ordre, etape, orden, paso, secuencia, 顺序, 順序""",
+    "unit": "units, time unit, time units, unit of time, uom, einheit, unite, unidad, 单位, 単位",
+    "crew": """repair crew, repair crews, repair crew size, maintenance crew, technicians,
+        number of technicians, repair technicians, maintenance technicians, repairmen, repairers,
+        mechanics, instandhalter, techniciens, tecnicos""",
+    "pallets": """number of pallets, no of pallets, pallet count, carriers, werkstucktrager,
+        paletten, palettes""",
+    "p": "probability up, up probability, probability of being up",
+    # These cannot be used as they stand, and are known so that the reader can ask about them.
+    "oee": "overall equipment effectiveness, gae, trs, efficiency, 设备综合效率",
+    "takt": "takt time, taktzeit, tact time, temps takt, 节拍, タクトタイム",
+    "line": "line name, line id, production line, linie, ligne, linea, linha, 产线, ライン",
+    "product": "product name, part, part number, part no, variant, model, scenario, produkt",
+}
+TITLES = {meaning: (key(meaning), *_keys(titles)) for meaning, titles in _TITLES.items()}
+# The titles of version 1 outrank the others, so that a sheet of that version keeps its meaning.
+FIRST_TITLES = _keys(
+    "machine, cycle time, rate, mtbf, failure rate, mttr, repair rate, buffer, batch, p"
+)
+SECOND_TITLES = _keys("machine name, buffer size, buffer capacity, buffer after, batch size")
+# These say too little without a unit that suits the meaning.
+TITLES_WITH_A_UNIT = {
+    "cycle_time": _keys("time, zeit, temps, tiempo, tempo"),
+    "rate": _keys("capacity, output, throughput, leistung, ausbringung, capacidad, debit, 产能"),
+    "mttr": _keys("repair, reparatur"),
+}
+# A capacity is a buffer's only where buffers have rows of their own.
+CAPACITIES = _keys("capacity, size, places, slots, kapazitat, capacite, capacidad, 容量")
+# These titles stand for another title and its unit.
+ABBREVIATIONS = {
+    **dict.fromkeys(_keys("uph, pph, jph"), "rate (parts/h)"),
+    **dict.fromkeys(_keys("spm, cpm"), "rate (cycles/min)"),
+    **dict.fromkeys(
+        _keys("""mcbf, mctf, cycles between failures, cycles between stops, cycles to failure,
+            cycles per failure, cycles per stop, strokes between failures"""),
+        "mtbf (cycles)",
+    ),
+    **dict.fromkeys(
+        _keys("parts between failures, parts between stops, parts to failure, parts per stop"),
+        "mtbf (parts)",
+    ),
+    **dict.fromkeys(_keys("operating hours, running hours, run hours"), "run time (h)"),
+}
+QUALIFIERS = _keys("""mean, average, avg, nominal, ideal, standard, rated, design, actual, measured,
+    total, mittlere, moyen, medio, promedio, per machine, each""")
+# What a unit such as parts/h counts.
+COUNTED = {
+    "parts": _keys("""part, parts, pc, pcs, piece, pieces, unit, units, item, items, job, jobs, ea,
+        bottles, cans, boards, packs, place, places, slot, slots, spaces, stuck, stk, st, teil,
+        teile, platze, pieza, piezas, pzas, uds, unidades, pecas, pezzi, pz, stuks, szt, шт, 件, 个,
+        個"""),
+    "cycles": _keys("""cycle, cycles, batch, batches, stroke, strokes, shot, shots, zyklus, zyklen,
+        takte, hube, ciclo, ciclos, cicli"""),
+    "failures": _keys("failure, failures, stop, stops, breakdown, breakdowns"),
+    "other": _keys("1, repair, repairs, count, number, machine, machines, x, people, 台"),
+}
+NO_UNIT = _keys("-, optional, probability, share, fraction, ratio, 0-1")
+
+# Words in cells.
+_EMPTY = _keys("-, –, —, n/a, not applicable, none, no, nil, keine, kein, aucun, ninguno, 无, なし")
+UNLIMITED = _keys("""inf, infinite, infinity, ∞, unlimited, unbounded, no limit, endless, never,
+    never fails, unbegrenzt, unendlich, nie, illimite, infini, jamais, ilimitado, infinito, nunca,
+    illimitato, 无限, 無限""")
+END_OF_LINE = _keys("""end, end of line, exit, out, output, sink, finish, finished, finished goods,
+    customer, shipping, ende, fin, sortie, salida""")
+START_OF_LINE = _keys("start, source, supply, raw material")
+BUFFER_NAMES = _keys("""buffer, buf, queue, conveyor, belt, accumulator, storage, store,
+    stock, wip, fifo, rack, chute, puffer, speicher, forderband, band, tampon, convoyeur, pulmon,
+    cinta, transportador, буфер, 缓冲区, バッファ""")
+SUMMARIES = _keys("""total, totals, subtotal, sum, average, averages, avg, mean, overall, summary,
+    summe, gesamt, insgesamt, gesamtsumme, mittelwert, durchschnitt, somme, moyenne, suma, promedio,
+    totale, totaal, razem, итого, всего, 合计, 总计, 合計, 平均""")
+BESIDE_A_SUMMARY = _keys("""line, grand, sub, whole, all, of, the, for, plant, system, time, cycle,
+    machines, stations, linie, ligne, linea, de, la, general""")
+LOG_TITLES = _keys("""start, end, start time, end time, stop start, stop end, started, ended, from,
+    date, timestamp, duration, event, beginn, ende, datum, dauer, debut, fin, duree, inicio, fecha,
+    duracion""")
