@@ -10,7 +10,7 @@ from lineslib.machine import Machine
 from lineslib.notes import Note
 from lineslib.spreadsheet._columns import Column
 from lineslib.spreadsheet._rows import Entry
-from lineslib.spreadsheet._sheet import USE_PLANT, Sheet
+from lineslib.spreadsheet._sheet import IF_PARALLEL, USE_PLANT, Sheet
 from lineslib.spreadsheet._titles import how_to_tell
 from lineslib.spreadsheet._vocabulary import BUFFER_NAMES, SUMMARIES, words_of
 
@@ -124,10 +124,8 @@ def _doubt_twins(sheet: Sheet, pairs: Pairs) -> None:
     ):
         rest = [m.cycle_time for (_, m), each in zip(pairs, stems, strict=True) if each != stem]
         if stem == next_stem and rest and min(one.cycle_time, other.cycle_time) > 1.5 * max(rest):
-            caution = (
-                f"{first.name!r} and {second.name!r} were read as one after the other. If they work "
-                f"in parallel, give them one row, with a column Number of machines, and use {USE_PLANT}."
-            )
+            caution = f"{first.name!r} and {second.name!r} were read as one after the other. "
+ f"{IF_PARALLEL}."
             sheet.notes.append(Note(caution, "shared-step"))
             return
 
@@ -135,7 +133,7 @@ def _doubt_twins(sheet: Sheet, pairs: Pairs) -> None:
 def _doubt_a_conveyor(sheet: Sheet, entry: Entry, machine: Machine, speed: Column) -> None:
     if not machine.modes and any(word in BUFFER_NAMES for word in words_of(entry.name)):
         caution = (
-            f"{entry.name!r} has a time, so it was read as a machine that holds one part at a time. "
-            "If it is a buffer or a conveyor, leave this cell empty, and give only its capacity"
+            f"{entry.name!r} has a time, so it was read as a machine that holds one part at a "
+            "time. If it is a buffer, leave this cell empty, and give only its capacity"
         )
         sheet.warn("buffer-with-time", entry.rows[0], speed, caution)

@@ -50,7 +50,7 @@ def inputs_of_times(
                 "Parts per cycle": machine.batch,
                 "Cycle CV": given.get("cycle_cv"),
                 **_mode(sheet, machine, first),
-                "Availability (%)": 100 * machine.availability,
+                "Availability (%)": round(100 * machine.availability, 2),
                 "Repair CV": given.get("repair_cv"),
                 "Scrap (%)": 100 * given["scrap"] if "scrap" in given else None,
                 **_time(sheet, "Changeover", changeover),

@@ -8,7 +8,7 @@ from lineslib.spreadsheet._numbers import is_number
 from lineslib.spreadsheet._table import MAX_COLUMNS, Row, Table, letters, text_of
 from lineslib.spreadsheet._titles import Titles, how_to_tell, listed
 from lineslib.spreadsheet._units import Unit, parse_unit
-from lineslib.spreadsheet._vocabulary import LOG_TITLES, key
+from lineslib.spreadsheet._vocabulary import LOG_TITLES, TITLES, key
 
 _SPEEDS = {"cycle_time", "rate", "p"}
 _TITLE_COLUMNS = 10  # With machines across the top, the titles are in one of the first columns.
@@ -98,6 +98,9 @@ def _transposed(rows: Sequence[Row]) -> list[Row]:
 
 def _holds_units(row: Row, header: Row, titles: Titles) -> bool:
     """Whether a row has units under the titles that we know, and no numbers."""
+    label, *others = filter(None, map(text_of, row.cells))
+    if key(label) in TITLES["unit"] and len(others) == 1:  # "Time unit, min" is for all columns.
+        return False
     found = []
     for position, title in enumerate(header.cells):
         senses, text = titles.senses(title), text_of(row.cell(position))

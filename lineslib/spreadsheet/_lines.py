@@ -74,7 +74,7 @@ def read_table(table: Table, titles: Titles, model: str | None, decimal: str | N
 
 
 def _model_and_speed(sheet: Sheet, model: str | None) -> tuple[str, Column]:
-    """The model, though "auto" must wait for the batches, and the column that every machine needs."""
+    """The model, though "auto" must wait for the batches, and the column of speeds or p."""
     p, times, takt = sheet.find("p"), sheet.find("cycle_time"), sheet.find("takt")
     has_failures = sheet.find("mtbf") or sheet.find("mttr")
     # A time under a title that version 1 did not know leaves a sheet of chances what it was.

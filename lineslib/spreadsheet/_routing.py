@@ -4,10 +4,11 @@ import heapq
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 
 from lineslib.spreadsheet._columns import Column
 from lineslib.spreadsheet._rows import Entry, name_in
-from lineslib.spreadsheet._sheet import USE_PLANT, Sheet
+from lineslib.spreadsheet._sheet import IF_PARALLEL, Sheet
 from lineslib.spreadsheet._table import Row
 from lineslib.spreadsheet._titles import TOLD, how_to_tell
 from lineslib.spreadsheet._vocabulary import END_OF_LINE, START_OF_LINE, TITLES, key
@@ -54,14 +55,13 @@ def warn_of_shared_steps(sheet: Sheet, entries: Sequence[Entry], routes: Routes)
                 second.rows[0],
                 column,
                 f"{first.name!r} and {second.name!r} share the step {step}, but were read as one "
-                "after the other. If they work in parallel, give them one row, with a column "
-                f"Number of machines, and use {USE_PLANT}",
+                f"after the other. {IF_PARALLEL}",
             )
 
 
 def in_series(entries: Sequence[Entry]) -> Routes:
     """Each station feeds the next."""
-    return dict(zip(entries, entries[1:], strict=False))
+    return dict(pairwise(entries))
 
 
 def route(sheet: Sheet, entries: list[Entry]) -> tuple[list[Entry], Routes]:
@@ -195,7 +195,7 @@ def _upstream_first(
         sheet.refuse(
             looped[-1].rows[0],
             column,
-            f"parts would go round in a loop, through {', '.join(repr(e.name) for e in looped[:20])}"
+            f"parts would loop through {', '.join(repr(e.name) for e in looped[:20])}"
             ". An empty cell means the next row; write End for the last station",
         )
     return ordered

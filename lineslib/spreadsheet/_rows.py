@@ -45,10 +45,10 @@ def rows_with_data(sheet: Sheet, rows: Sequence[Row], speed: Column) -> list[Row
         if column.meaning not in ("machine", "sequence")
     ]
     found: list[Row] = []
-    heading = None
+    heading, names = None, set()
     for row in rows:
         name = name_in(sheet, row)
-        has_data = any(sheet.peek(row, column) for column in essential)
+        has_data = name in names or any(sheet.peek(row, column) for column in essential)
         if name or sheet.peek(row, sheet.find("mode")):
             has_data |= any(is_number(row.cell(column.position)) for column in details)
         if has_data and heading:
@@ -61,6 +61,7 @@ def rows_with_data(sheet: Sheet, rows: Sequence[Row], speed: Column) -> list[Row
             )
         if has_data:
             found.append(row)
+            names |= {name} - {""}
         elif name and found:
             heading = heading or row
     if not found:
@@ -80,7 +81,7 @@ def refuse_several_lines(sheet: Sheet, rows: Sequence[Row]) -> None:
         places = {(label, name_in(sheet, row)) for label, row in labelled}
         names_recur = len({name for _, name in places}) < len(places)
         # Lines that are only numbered 1, 2, 3 are those of the table.
-        are_groups = len(labels) < len(places) or len(labelled) < len(rows)
+        are_groups = len(labels) < len({name_in(sheet, row) for row in rows})
         if len(labels) > 1 and (names_recur or (column.meaning == "line" and are_groups)):
             sheet.refuse(
                 next(row for label, row in labelled if label == labels[1]),
@@ -103,8 +104,9 @@ def group(sheet: Sheet, rows: Sequence[Row], speed: Column, model: str) -> list[
         name = name_in(sheet, row)
         has_speed = bool(sheet.peek(row, speed))
         has_failures = any(sheet.peek(row, column) for column in failures)
-        is_bare = not (has_speed or has_failures or name.casefold() in entries)
-        if is_bare and _is_a_buffer(sheet, row, previous):
+        # Some sheets fill the other cells of a buffer's row with zeros.
+        is_bare = not any(sheet.peek(row, column).strip("0.,") for column in (speed, *failures))
+        if is_bare and name.casefold() not in entries and _is_a_buffer(sheet, row, previous):
             if previous:
                 previous.buffer_rows.append(row)
             continue
@@ -176,6 +178,16 @@ def _warn_of_a_repeat(
 ) -> None:
     """A repeated name is a failure mode, but some repeats look like a twin or a second visit."""
     earlier = entry.rows[-1]
+    run_time = sheet.find("run_time") or sheet.find("planned_time")
+    is_a_period = sheet.peek(row, run_time) and not sheet.peek(row, sheet.find("mtbf"))
+    if is_a_period and not sheet.peek(row, sheet.find("mode")):
+        sheet.refuse(
+            row,
+            run_time,
+            f"is this another period of {entry.name!r}, or another failure mode? Add periods up "
+            "in one row. For a failure mode, leave this cell empty, or name the mode in a column "
+            "Failure mode",
+        )
     is_twin = all(sheet.peek(row, column) == sheet.peek(earlier, column) for column in columns)
     if (is_twin or is_apart) and not sheet.peek(row, sheet.find("mode")):
         advice = (

@@ -12,11 +12,15 @@ from lineslib.spreadsheet._columns import Column, Columns
 from lineslib.spreadsheet._layout import lay_out
 from lineslib.spreadsheet._numbers import decimal_mark, is_number, number_in, split_unit
 from lineslib.spreadsheet._table import HoursAndMinutes, Row, Table, capitalised, text_of
-from lineslib.spreadsheet._titles import Titles, how_to_tell, listed
+from lineslib.spreadsheet._titles import SYNONYM, Titles, how_to_tell, listed
 from lineslib.spreadsheet._units import COUNTS, RATES, SHARES, TIMES, Unit, complaint, parse_unit
 from lineslib.spreadsheet._vocabulary import UNLIMITED, is_empty, key
 
 USE_PLANT = 'model="plant" (--model plant)'
+IF_PARALLEL = (
+    "If they work in parallel, give them one row, with a column Number of machines, which "
+    f"{USE_PLANT} reads"
+)
 
 
 class Sheet:
@@ -52,7 +56,7 @@ class Sheet:
         """The column of a quantity that is to be read, or None if the sheet has none."""
         column = self.find(quantity, mode)
         if column and column.fault:
-            raise ValueError(column.fault)
+            raise ValueError(column.fault + _if_misunderstood(column))
         return column
 
     def require(self, quantity: str, *alternatives: str) -> Column:
@@ -106,6 +110,15 @@ class Sheet:
         row = next((row for row in rows if self.peek(row, speed)), None)
         unit = self.quantity(row, speed)[1] if row else speed.unit
         self.time_unit = speed.unit.time if speed.unit.kind in ("time", "rate") else unit.time
+        holder = self.columns.units_of.get(speed.position)
+        beyond = [i for i, each in self.columns.units_of.items() if each == holder and i > each]
+        if holder == speed.position + 1 and beyond:
+            others = " and ".join(map(self.layout.column, beyond))
+            caution = (
+                f"The units in {self.layout.column(holder)} were also applied to {others}. If "
+                "these are in other units, write the units in their titles."
+            )
+            self.notes.append(Note(caution, "shared-unit"))
 
     def quantity(self, row: Row, column: Column) -> tuple[Fraction, Unit]:
         """The number in a cell that is not empty, and its unit, wherever that is written."""
@@ -117,7 +130,7 @@ class Sheet:
         try:
             value = number_in(number, self._mark)
         except ValueError as error:
-            self.refuse(row, column, str(error))
+            self.refuse(row, column, f"{error}{_if_misunderstood(column)}")
         if value < 0:
             self.refuse(row, column, f"must not be negative, got {text_of(cell)}")
         if written:
@@ -257,3 +270,13 @@ class Sheet:
             f"has a unit, though {self._place(first, speed)} has none; units go in the header, "
             "or in every cell with a time or a rate",
         )
+
+
+def _if_misunderstood(column: Column) -> str:
+    """A title that is only a synonym may mean something else in this sheet."""
+    if column.sense.rank < SYNONYM or "ignore" in (column.fault or ""):
+        return ""
+    return (
+        f". The column was taken as {column.meaning}; if it is something else, use "
+        + how_to_tell(column.title, "ignore")
+    )

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from lineslib.notes import Note
 from lineslib.spreadsheet._columns import Column
 from lineslib.spreadsheet._doubts import WHAT_OEE_IS
+from lineslib.spreadsheet._numbers import is_number
 from lineslib.spreadsheet._settings import Statement
 from lineslib.spreadsheet._sheet import USE_PLANT, Sheet
 from lineslib.spreadsheet._table import Row, Table, capitalised, text_of
@@ -75,20 +76,23 @@ def _columns(sheet: Sheet, rows: Sequence[Row], model: str) -> list[str]:
         else:
             code, places = "unused-column", [layout.column(position)] * bool(left or is_unknown)
         unused += places
-        if column is None or column.meaning != "ignore":
+        if column is None:
+            has_numbers = any(is_number(row.cell(position)) for row in left)
+            by_reason[code, _how_to_use(sheet, model) * has_numbers] += places
+        elif column.meaning != "ignore":
             by_reason[code, _reason(sheet, column, model)] += places
     for (code, reason), places in by_reason.items():
         _add(sheet, code, places, reason)
     return unused
 
 
-def _reason(sheet: Sheet, column: Column | None, model: str) -> str:
-    if column is None:
-        advice = (
-            f"To use a title that is not known, say what it means: {how_to_tell('TITLE', 'mtbf')}"
-        )
-        never_fails = model != "bernoulli" and sheet.units_seen.keys().isdisjoint(OF_A_MODE)
-        return advice + ". As the sheet was read, no machine ever fails" * never_fails
+def _how_to_use(sheet: Sheet, model: str) -> str:
+    advice = f"To use a column, say what it means, as in {how_to_tell('TITLE', 'mtbf')}"
+    never_fails = model != "bernoulli" and sheet.units_seen.keys().isdisjoint(OF_A_MODE)
+    return advice + ". As the sheet was read, no machine ever fails" * never_fails
+
+
+def _reason(sheet: Sheet, column: Column, model: str) -> str:
     if model != "plant" and column.meaning in _OF_A_PLANT:
         return _pointer(sheet, model)
     if model == "bernoulli" and column.meaning in ("cycle_time", "rate", "mtbf", "mttr"):
