@@ -124,8 +124,10 @@ def _doubt_twins(sheet: Sheet, pairs: Pairs) -> None:
     ):
         rest = [m.cycle_time for (_, m), each in zip(pairs, stems, strict=True) if each != stem]
         if stem == next_stem and rest and min(one.cycle_time, other.cycle_time) > 1.5 * max(rest):
-            caution = f"{first.name!r} and {second.name!r} were read as one after the other. "
- f"{IF_PARALLEL}."
+            caution = (
+                f"{first.name!r} and {second.name!r} were read as one after the other. "
+                f"{IF_PARALLEL}."
+            )
             sheet.notes.append(Note(caution, "shared-step"))
             return
 
