@@ -97,12 +97,12 @@ def against_the_release():
 
 
 def local_against_exhaustive(kind, count, total):
-    from lineslib.design import _planner
+    from lineslib.design import _bounds, _planner
 
     lines, rates = [line(kind, count, seed) for seed in range(20)], []
     for _planner._EXHAUSTIVE_SECONDS in (math.inf, 0):
-        planners = (_planner.Planner(work, 1) for work in lines)
-        rates.append([p.score(p.best(total - sum(p.least))) for p in planners])
+        planners = (_planner.Planner(w, _bounds.checked_bounds(w, 1, None, None)) for w in lines)
+        rates.append([p.score(p.best(total - sum(p.bounds.least))) for p in planners])
     losses = 100 * (1 - np.divide(rates[1], rates[0]))
     report(f"{kind}, {count} machines: local search is best, of 20", sum(losses < 1e-4))
 

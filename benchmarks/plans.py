@@ -38,7 +38,7 @@ def wasted(plan, rate, target):
     shares = np.array(plan.buffers) - least
 
     def loss(spare):
-        tools = toolkit_of(line.replace(buffers=least + scaled(shares, spare)))
+        tools = toolkit_of(line.replace(buffers=least + scaled(shares, spare, shares)))
         if plan.method == "exact":
             return line.ceiling() - tools.line.solve("exact").production_rate
         return tools.approximate_ceiling() - tools.approximate_rate(None)

@@ -1,7 +1,6 @@
 """The search for the best allocation of a whole number among shares. It knows nothing of lines."""
 
 import itertools
-import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
@@ -10,6 +9,7 @@ from lineslib._util import Floats, Ints
 
 Shares = tuple[int, ...]
 _ROUNDING = 1e-13  # Scores this close, relatively, differ only by the exact solvers' error.
+_COUNTLESS = 10**9
 
 
 class Score:
@@ -32,15 +32,25 @@ class Score:
             self._known |= zip(new, self._compute(new), strict=True)
 
 
-def allocation_count(total: int, count: int) -> int:
-    """The number of allocations of `total` among `count` shares."""
-    return math.comb(total + count - 1, count - 1)
+def allocation_count(total: int, room: Shares) -> int:
+    """The number of allocations of `total` in which no share exceeds its room, up to a billion."""
+    ways = np.zeros(total + 1, dtype=np.int64)  # for each sum of the shares so far
+    ways[0] = 1
+    for most in room:
+        sums = ways.cumsum()
+        sums[most + 1 :] -= sums[: max(total - most, 0)].copy()
+        ways = np.minimum(sums, _COUNTLESS)
+    return int(ways[total])
 
 
-def all_allocations(total: int, count: int) -> Iterator[Shares]:
-    """Every allocation of `total` among `count` shares."""
-    for cuts in itertools.combinations_with_replacement(range(total + 1), count - 1):
-        yield tuple(after - before for before, after in itertools.pairwise((0, *cuts, total)))
+def all_allocations(total: int, room: Shares) -> Iterator[Shares]:
+    """Every allocation of `total` in which no share exceeds its room."""
+    if not room:
+        yield ()
+        return
+    for first in range(max(total - sum(room[1:]), 0), min(total, room[0]) + 1):
+        for rest in all_allocations(total - first, room[1:]):
+            yield first, *rest
 
 
 def best_of_all(score: Score, allocations: Sequence[Shares]) -> Shares:
@@ -51,17 +61,32 @@ def best_of_all(score: Score, allocations: Sequence[Shares]) -> Shares:
     )
 
 
-def scaled(shape: Sequence[float], total: int) -> Shares:
-    """Whole shares of `total` in the proportions of `shape`, by largest remainders."""
-    weights = np.array(shape, dtype=float) + 1e-9
-    wanted = total * weights / weights.sum()
-    shares = np.floor(wanted).astype(int)
-    shares[np.argsort(shares - wanted, kind="stable")[: total - shares.sum()]] += 1
-    return tuple(shares.tolist())
+def scaled(shape: Sequence[float] | Floats, total: int, room: Shares) -> Shares:
+    """Whole shares of `total` in the proportions of `shape`, as far as each has room.
+
+    The running sums are rounded, so that what one share loses goes to a neighbour.
+    """
+    weights, limits = np.array(shape, dtype=float) + 1e-9, np.array(room, dtype=float)
+    wanted, is_open = limits.copy(), limits > 0
+    while is_open.any():
+        left = total - limits[~is_open].sum()
+        wanted[is_open] = left * weights[is_open] / weights[is_open].sum()
+        if (wanted <= limits).all():
+            break
+        is_open &= wanted < limits
+        wanted = np.minimum(wanted, limits)
+    whole = np.floor(wanted)
+    extra = np.diff(np.floor((wanted - whole).cumsum() + 0.5), prepend=0)
+    return tuple((whole + extra).astype(int).tolist())
 
 
 def climb(
-    score: Score, start: Shares, strides: Sequence[int], trials: int, tolerance: float = _ROUNDING
+    score: Score,
+    start: Shares,
+    room: Shares,
+    strides: Sequence[int],
+    trials: int,
+    tolerance: float = _ROUNDING,
 ) -> Shares:
     """Move units between shares, `strides` at a time, while that gains more than `tolerance`.
 
@@ -73,7 +98,7 @@ def climb(
         gained = True
         while gained:
             enough = score(best) * (1 + tolerance)
-            for candidate in _candidates(score, best, stride, trials):
+            for candidate in _candidates(score, best, room, stride, trials):
                 if score(candidate) > score(best) * (1 + _ROUNDING):
                     best = candidate
                 if score(best) > enough:
@@ -82,24 +107,27 @@ def climb(
     return best
 
 
-def _candidates(score: Score, shares: Shares, stride: int, trials: int) -> Iterator[Shares]:
+def _candidates(
+    score: Score, shares: Shares, room: Shares, stride: int, trials: int
+) -> Iterator[Shares]:
     def moved(change: Ints) -> Shares:
         return tuple((shares + stride * change).tolist())
 
-    units, room = np.eye(len(shares), dtype=int), np.array(shares) // stride
-    score.expect([*map(moved, units), *map(moved, -units[room > 0])])
-    here = score(shares)
-    gains = np.array([score(moved(unit)) - here for unit in units])
-    losses = np.array(
-        [here - score(moved(-u)) if n else np.inf for u, n in zip(units, room, strict=True)]
-    )
-    moves = _leap(gains, losses, room)
+    units = np.eye(len(shares), dtype=int)
+    above, below = np.subtract(room, shares) // stride, np.array(shares) // stride
+    pairs = [(i, j) for i, j in itertools.permutations(range(len(room)), 2) if above[i] * below[j]]
     leaps = []
-    while len(moves) > 1:  # Shares interact, so the whole leap often overshoots.
-        leaps.append(moved(sum((units[i] - units[j] for i, j in moves), 0 * room)))
-        moves = moves[: len(moves) // 2]
-    pairs = [(i, j) for i, j in itertools.permutations(range(len(shares)), 2) if room[j]]
-    pairs.sort(key=lambda pair: losses[pair[1]] - gains[pair[0]])
+    if len(pairs) > 2:  # Otherwise the probes would cost more than the moves.
+        score.expect([*map(moved, units[above > 0]), *map(moved, -units[below > 0])])
+        here = score(shares)
+        gains, losses = np.full(len(room), -np.inf), np.full(len(room), np.inf)
+        gains[above > 0] = [score(moved(unit)) - here for unit in units[above > 0]]
+        losses[below > 0] = [here - score(moved(-unit)) for unit in units[below > 0]]
+        pairs.sort(key=lambda pair: losses[pair[1]] - gains[pair[0]])
+        moves = _leap(gains, losses, above, below)
+        while len(moves) > 1:  # Shares interact, so the whole leap often overshoots.
+            leaps.append(moved(np.sum([units[i] - units[j] for i, j in moves], axis=0)))
+            moves = moves[: len(moves) // 2]
     singles = [moved(units[i] - units[j]) for i, j in pairs[:trials]]
     score.expect([*leaps, *singles])
     if leaps:
@@ -107,7 +135,7 @@ def _candidates(score: Score, shares: Shares, stride: int, trials: int) -> Itera
     yield from singles
 
 
-def _leap(gains: Floats, losses: Floats, room: Ints) -> list[tuple[int, int]]:
+def _leap(gains: Floats, losses: Floats, above: Ints, below: Ints) -> list[tuple[int, int]]:
     """The moves (to, from) that pay, best first, if each share's returns diminish geometrically."""
     with np.errstate(divide="ignore", invalid="ignore"):
         # Bounded, so that a leap neither stops after one move nor runs on for ever.
@@ -115,8 +143,8 @@ def _leap(gains: Floats, losses: Floats, room: Ints) -> list[tuple[int, int]]:
     shift = np.zeros(len(gains), dtype=int)
     moves: list[tuple[int, int]] = []
     while len(moves) < 10 * len(gains):
-        next_gain = np.where(shift >= 0, gains * decay**shift, -np.inf)
-        next_loss = np.where((shift <= 0) & (-shift < room), losses * decay**shift, np.inf)
+        next_gain = np.where((shift >= 0) & (shift < above), gains * decay**shift, -np.inf)
+        next_loss = np.where((shift <= 0) & (-shift < below), losses * decay**shift, np.inf)
         to, source = int(next_gain.argmax()), int(next_loss.argmin())
         if to == source or next_gain[to] <= next_loss[source]:
             break

@@ -11,9 +11,10 @@ import numpy as np
 
 from lineslib._util import Floats, checks, progress
 from lineslib.design._allocations import Shares, scaled
-from lineslib.design._planner import Planner
-from lineslib.design._targets import MAX_STEPS, Plan, is_inconclusive, meets, plan_for_target
-from lineslib.line import Line, toolkit_of
+from lineslib.design._bounds import Bound, checked_bounds, finite_sum
+from lineslib.design._planner import Planner, margin_of
+from lineslib.design._targets import Plan, is_inconclusive, meets, plan_for_target
+from lineslib.line import Line
 from lineslib.notes import HasNotes, Note, with_code
 from lineslib.performance import with_margin
 
@@ -33,7 +34,7 @@ class Allocation(HasNotes):
     Attributes
     ----------
     buffers, total
-        The capacities, and their sum.
+        The capacities, and their sum. Unlimited buffers do not count in it.
     production_rate, method
         What the line makes with them: by the exact solver, or else by a simulation that had no
         part in choosing them.
@@ -64,12 +65,18 @@ class Allocation(HasNotes):
 
 
 def allocate_buffers(
-    line: Line, total: float | None = None, *, target: float | None = None, step: float = 1
+    line: Line,
+    total: float | None = None,
+    *,
+    target: float | None = None,
+    step: float = 1,
+    least: Bound = None,
+    greatest: Bound = None,
 ) -> Allocation:
     """The best allocation of a `total` capacity, or the least total that makes a `target` rate.
 
-    Small problems are searched exhaustively, and larger ones by moving capacity between buffers
-    until no move helps. Every plan is then confirmed, exactly or by an independent simulation,
+    Small problems are searched exhaustively, and larger ones by moving capacity to the buffers
+    where it gains most. Every plan is then confirmed, exactly or by an independent simulation,
     and capacity is added until a target is met.
 
     Parameters
@@ -82,6 +89,10 @@ def allocate_buffers(
         The production rate to reach. It must be below the line's `ceiling()`.
     step
         For a fluid line, the unit of capacity. Other lines have whole capacities.
+    least, greatest
+        Bounds on the capacities: one number for all buffers, or one for each. None means no bound.
+        Equal bounds fix a buffer. On a line that may have unlimited buffers, `math.inf` for both
+        keeps one unlimited, and out of the total.
 
     Returns
     -------
@@ -95,10 +106,12 @@ def allocate_buffers(
     (2, 4, 3)
     >>> ll.design.allocate_buffers(line, target=0.82).total
     14
+    >>> ll.design.allocate_buffers(line, total=9, greatest=[None, 2, None]).buffers
+    (3, 2, 4)
     """
-    planner = _planner(line, step)
+    planner = _planner(line, step, least, greatest, is_repeated=total is None)
     if total is not None and target is None:
-        shares = planner.best(_spare_steps(planner, "total", total))
+        shares = planner.best(planner.bounds.spare_steps("total", total, _if_a_rate(line, total)))
         return _allocation(planner, Plan(shares, planner.confirm(shares, precision=_PRECISION)))
     if target is not None and total is None:
         target = checks.number("target", target)
@@ -106,7 +119,14 @@ def allocate_buffers(
     raise ValueError(f"give either total or target, got total={total} and target={target}")
 
 
-def buffer_curve(line: Line, totals: Iterable[float], *, step: float = 1) -> "pd.DataFrame":
+def buffer_curve(
+    line: Line,
+    totals: Iterable[float],
+    *,
+    step: float = 1,
+    least: Bound = None,
+    greatest: Bound = None,
+) -> "pd.DataFrame":
     """The best allocation of each total capacity, as `allocate_buffers` finds it.
 
     Parameters
@@ -117,6 +137,8 @@ def buffer_curve(line: Line, totals: Iterable[float], *, step: float = 1) -> "pd
         Up to 1,000 sums of the capacities.
     step
         For a fluid line, the unit of capacity.
+    least, greatest
+        Bounds on the capacities, as for `allocate_buffers`.
 
     Returns
     -------
@@ -132,40 +154,53 @@ def buffer_curve(line: Line, totals: Iterable[float], *, step: float = 1) -> "pd
     >>> curve.production_rate.round(3).tolist()
     [0.667, 0.727, 0.762]
     """
-    planner = _planner(line, step)
-    return _curve(planner, totals, planner.best)
+    planner = _planner(line, step, least, greatest, is_repeated=True)
+    return _curve(planner, totals, planner.best, _PRECISION)
 
 
-def scaled_curve(line: Line, totals: Iterable[float]) -> "pd.DataFrame":
-    """As `buffer_curve`, but with no search: each total is shared as the line's buffers are."""
-    sizes = zip(line.buffers, line.least_buffers(), strict=True)
-    shares_of = partial(scaled, [max(size - least, 0) for size, least in sizes])
-    return _curve(_planner(line, 1), totals, shares_of).assign(approximate=True)
+def scaled_curve(
+    line: Line,
+    totals: Iterable[float],
+    *,
+    least: Bound = None,
+    greatest: Bound = None,
+    precision: float = _PRECISION,
+) -> "pd.DataFrame":
+    """As `buffer_curve`, but with no search: each total is shared as the line's buffers are.
+
+    An unlimited buffer that the bounds do not keep so is taken to be as large as the largest other.
+    """
+    planner = _planner(line, 1, least, greatest, is_repeated=True)
+    largest = max(filter(math.isfinite, line.buffers), default=0)
+    sizes = [size if size < math.inf else largest for size in line.buffers]
+    shape = np.maximum(np.subtract(sizes, planner.bounds.least), 0)
+    shares_of = partial(scaled, shape, room=planner.bounds.room)
+    return _curve(planner, totals, shares_of, precision).assign(approximate=True)
 
 
 def _curve(
-    planner: Planner, totals: Iterable[float], shares_of: Callable[[int], Shares]
+    planner: Planner, totals: Iterable[float], shares_of: Callable[[int], Shares], precision: float
 ) -> "pd.DataFrame":
     import pandas as pd
 
     totals = checks.sequence("totals", totals)
     if not 0 < len(totals) <= _MAX_TOTALS:
         raise ValueError(f"totals must hold 1 to {_MAX_TOTALS:,} numbers, got {len(totals):,}")
-    spares = [_spare_steps(planner, f"totals[{i}]", total) for i, total in enumerate(totals)]
+    spares = [planner.bounds.spare_steps(f"totals[{i}]", total) for i, total in enumerate(totals)]
     ceiling = planner.line.ceiling() or math.nan
     ascending = sorted(set(spares))
     rows, previous = {}, None
     for spare in progress(ascending, total=len(ascending), description="totals"):
         shares = _no_worse(planner, shares_of(spare), previous)
-        result = planner.confirm(shares, precision=_PRECISION)
+        result = planner.confirm(shares, precision=precision)
         buffers, previous = planner.line_with(shares).buffers, shares
         rows[spare] = {
-            "total": sum(buffers),
+            "total": finite_sum(buffers),
             "production_rate": result.production_rate,
             "ceiling": ceiling,
             "approximate": not planner.searches_exactly(spare) or result.method != "exact",
             **{f"buffer_{i}": size for i, size in enumerate(buffers, start=1)},
-            "half_width": result.half_width.production_rate if result.half_width else 0.0,
+            "half_width": margin_of(result),
         }
     curve = pd.DataFrame.from_dict(rows, orient="index")
     curve["production_rate"] = _rising(
@@ -178,7 +213,8 @@ def _no_worse(planner: Planner, shares: Shares, smaller: Shares | None) -> Share
     """A local search can end below the plan for a smaller total, which is then simply enlarged."""
     if smaller is None or planner.score(shares) >= planner.score(smaller):
         return shares
-    extra = scaled(smaller, sum(shares) - sum(smaller))
+    room = tuple(map(operator.sub, planner.bounds.room, smaller))
+    extra = scaled(smaller, sum(shares) - sum(smaller), room)
     return max(shares, tuple(map(operator.add, smaller, extra)), key=planner.score)
 
 
@@ -194,37 +230,26 @@ def _rising(rates: Floats, margins: Floats, ceiling: float) -> Floats:
     return np.where(is_exact, rates, np.fmin(np.maximum(fitted, lowest), highest))
 
 
-def _planner(line: Line, step: float) -> Planner:
-    is_divisible = toolkit_of(line).divisible
-    step = checks.number("step", step, positive=True)
-    if step != 1 and not is_divisible:
-        raise ValueError(f"step must be 1 for a line of whole parts, got {step:g}")
+def _planner(
+    line: Line, step: float, least: Bound, greatest: Bound, *, is_repeated: bool
+) -> Planner:
+    bounds = checked_bounds(line, step, least, greatest)
     if len(line.buffers) >= _MAX_MACHINES:
         raise ValueError(
             f"line must have at most {_MAX_MACHINES} machines, got {len(line.buffers) + 1}"
         )
-    return Planner(line, step if is_divisible else 1)
+    return Planner(line, bounds, is_repeated=is_repeated)
 
 
-def _spare_steps(planner: Planner, name: str, total: float) -> int:
-    least = sum(planner.least)
-    most = least + MAX_STEPS * planner.step if planner.least else 0
-    spare = (checks.number(name, total) - least) / planner.step
-    is_rate = name == "total" and total % 1 != 0 and 0 < total < (planner.line.ceiling() or 1)
-    hint = f"; to reach a production rate, write target={total}" if is_rate else ""
-    if not least <= total <= most:
-        raise ValueError(
-            f"{name} must be from {least:,}, the least with which this line runs, to {most:,.0f}, "
-            f"got {total}{hint}"
-        )
-    if not math.isclose(spare, round(spare), abs_tol=1e-9):
-        raise ValueError(f"{name} must be a multiple of step ({planner.step:g}), got {total}{hint}")
-    return round(spare)
+def _if_a_rate(line: Line, total: float) -> str:
+    """A hint for the refusal of a total that looks like a production rate."""
+    is_rate = checks.number("total", total) % 1 != 0 and total < (line.ceiling() or 1)
+    return f"; to reach a production rate, write target={total}" if is_rate else ""
 
 
 def _allocation(planner: Planner, plan: Plan, target: float = 0.0) -> Allocation:
     line, result, spare = planner.line_with(plan.shares), plan.performance, sum(plan.shares)
-    margin = result.half_width.production_rate if result.half_width else 0.0
+    margin = margin_of(result)
     notes = []
     if result.method == "simulation":
         text = (
@@ -241,17 +266,15 @@ def _allocation(planner: Planner, plan: Plan, target: float = 0.0) -> Allocation
         )
         notes.append(Note(text, "falls-short"))
     approximate = not planner.searches_exactly(spare) or result.method != "exact"
-    if approximate and spare > 0 and len(plan.shares) > 1:  # Otherwise there was no choice.
+    if approximate and planner.count(spare) > 1:  # Otherwise there was no choice.
         text = "A slightly better allocation may exist: they were compared by an approximation."
         notes.append(Note(text, "approximate"))
     if not planner.tries_all(spare):
-        text = (
-            "There are too many allocations to try all; this one is the result of a local search."
-        )
+        text = "Not every allocation was tried; this one is the result of a local search."
         notes.append(Note(text, "local-search"))
     return Allocation(
         buffers=line.buffers,
-        total=sum(line.buffers),
+        total=finite_sum(line.buffers),
         production_rate=result.production_rate,
         method=result.method,
         approximate=approximate,

@@ -6,17 +6,18 @@ corrects the approximation, and the search is repeated, until a plan is confirme
 is in sight.
 """
 
+import itertools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 from lineslib.design._allocations import Shares
-from lineslib.design._planner import CONFIRMED_TO, Planner
+from lineslib.design._bounds import MAX_STEPS
+from lineslib.design._planner import CONFIRMED_TO, Planner, margin_of
 from lineslib.line import toolkit_of
 from lineslib.notes import with_code
-from lineslib.performance import Performance
+from lineslib.performance import Performance, with_margin
 
-MAX_STEPS = 1_000_000
 _REACHED = 1 - 1e-12  # of a target, so that a rate copied from an earlier result reaches itself
 _TOLERATED = 0.998  # of the target: the true rate must be above this beyond reasonable doubt,
 _DOUBT = 1.5  # which is this many half-widths, or three standard errors
@@ -25,6 +26,14 @@ _STILL = 1e-10  # A doubling of the buffers that gains less than this share gain
 _MOST_TRIED = 5000  # steps; a simulation from a rule does not fill more
 _MAX_ROUNDS = 10  # Two or three are usual.
 _TRIMMING_ROUNDS = 3  # After these, a confirmed plan is kept even if a smaller one might do.
+_ROUGH_PRECISION = 0.01  # of a run that only tells whether a target is within reach
+_CLEAR_GAP = 5  # half-widths; a ceiling this far above the target is known well enough
+# Shortfalls near enough to zero for a first guess at the total, and for the total itself. The
+# second is worth about 0.3% of the capacity.
+_ROUGHLY, _CLOSELY = 0.1, 0.002
+_USUAL_SLOPE = -0.7  # of the logarithm of the loss, against that of the total
+_LONGEST_STEP = math.log(8)
+_SECANT_STEPS = 6  # After these, every other step bisects, in case the rate rises in stairs.
 
 
 class Plan(NamedTuple):
@@ -34,44 +43,45 @@ class Plan(NamedTuple):
     performance: Performance
 
 
+class _Ceiling(NamedTuple):
+    """The rate with all buffers as large as they may be, and the score that stands for it."""
+
+    rate: float
+    score: float
+
+
 def plan_for_target(planner: Planner, target: float) -> Plan:
     """The smallest plan found that `meets` the target; failing that, the last one tried."""
-    ceiling = planner.line.ceiling()
-    if ceiling is None:
-        _check_within_reach(planner, target)
-    elif target >= ceiling:
-        least = Plan(planner.guess(0), planner.confirm(planner.guess(0)))
-        if target * _REACHED <= ceiling and meets(least.performance, target):
-            return least  # Reliable machines need no buffers.
-        raise _unreachable(planner, target, ceiling)
+    bound = toolkit_of(planner.line).rate_bound()
+    if bound is not None and target >= bound:
+        if target * _REACHED <= bound:  # Reliable machines need no buffers.
+            least = Plan(planner.even(0), planner.confirm(planner.even(0)))
+            if meets(least.performance, target):
+                return least
+        raise _unreachable(planner, target)
 
-    correction = _Correction(planner, ceiling, target)
-    plan, confirmed, too_small, is_last = None, None, -1, False
+    correction = _Correction(planner, _ceiling_above(planner, target), target)
+    plan, confirmed, too_small = None, None, -1
     for attempt in range(_MAX_ROUNDS):
         # If the corrections keep falling short, the total grows ever faster regardless.
         fewest = too_small + 1 + (too_small * 2**attempt // 100 if attempt > 2 else 0)
-        spare = _least_spare(planner, correction.reaches, min(fewest, MAX_STEPS))
+        spare = _least_spare(planner, correction.shortfall, fewest, plan)
         if spare is None or (confirmed is not None and spare >= sum(confirmed.shares)):
             break
-        shares = planner.best(spare)
-        plan = Plan(shares, planner.confirm(shares, seed=2 + attempt))
+        plan = _checked_plan(planner, spare, attempt)
+        if is_inconclusive(plan.performance):
+            return confirmed or _sized_by_scores(correction, plan)
         if meets(plan.performance, target):
             confirmed = plan
         else:
             too_small = spare
-        if is_last:
-            break
-        if is_inconclusive(plan.performance):
-            correction.rely_on_scores()
-            too_small, is_last = -1, True
-            continue
         correction.learn(plan)
-        is_close = plan.performance.production_rate <= correction.aim + _margin(plan.performance)
+        is_close = plan.performance.production_rate <= correction.aim + margin_of(plan.performance)
         is_final = planner.searches_exactly(spare) or is_close
         if (confirmed is plan and is_final) or (confirmed and attempt >= _TRIMMING_ROUNDS):
             break
     if plan is None:
-        raise _unreachable(planner, target, ceiling)
+        raise _unreachable(planner, target)
     return confirmed or plan
 
 
@@ -79,18 +89,26 @@ def meets(performance: Performance, target: float) -> bool:
     """Whether the rate reaches the target, and cannot plausibly be more than 0.2% below it."""
     if is_inconclusive(performance):
         return False
-    rate = performance.production_rate
-    return rate >= target * _REACHED and rate - _DOUBT * _margin(performance) >= target * _TOLERATED
+    rate, margin = performance.production_rate, margin_of(performance)
+    return rate >= target * _REACHED and rate - _DOUBT * margin >= target * _TOLERATED
 
 
 def is_inconclusive(performance: Performance) -> bool:
     """Whether a run is too noisy to judge a plan, or saw too few stops for its margin to hold."""
-    is_wide = _margin(performance) > _APPROXIMATION_ERROR * performance.production_rate
+    is_wide = margin_of(performance) > _APPROXIMATION_ERROR * performance.production_rate
     return is_wide or bool(with_code(performance.notes, "rare-stops"))
 
 
-def _margin(performance: Performance) -> float:
-    return performance.half_width.production_rate if performance.half_width else 0.0
+def _checked_plan(planner: Planner, spare: int, attempt: int) -> Plan:
+    shares = planner.best(spare)
+    return Plan(shares, planner.confirm(shares, seed=2 + attempt))
+
+
+def _sized_by_scores(correction: "_Correction", undecided: Plan) -> Plan:
+    """The plan for a line on which no affordable run can tell whether the target is met."""
+    correction.rely_on_scores()
+    spare = _least_spare(correction.planner, correction.shortfall, 0, undecided)
+    return undecided if spare is None else _checked_plan(correction.planner, spare, _MAX_ROUNDS)
 
 
 class _Correction:
@@ -100,26 +118,34 @@ class _Correction:
     approximate loss. Without a known ceiling, the two rates are taken to differ by a constant.
     """
 
-    def __init__(self, planner: Planner, ceiling: float | None, target: float) -> None:
+    def __init__(self, planner: Planner, ceiling: _Ceiling | None, target: float) -> None:
         self.planner, self.ceiling, self.target = planner, ceiling, target
         self.factor, self.offset = 1.0, 0.0
         self._aim_with(CONFIRMED_TO * target)
 
-    def reaches(self, shares: Shares) -> bool:
+    def shortfall(self, shares: Shares) -> float:
+        """The logarithm of the predicted loss over the loss allowed: at most 0 if it will do."""
+        rate, aim = self.planner.score(shares), self.aim
         if self.planner.searches_exactly(sum(shares)):
-            return self.planner.score(shares) >= self.target * _REACHED
-        if self.ceiling is None:
-            return self.planner.score(shares) + self.offset >= self.aim
-        return self.ceiling - self.factor * self._approximate_loss(shares) >= self.aim
+            aim = self.target * _REACHED
+        elif self.ceiling is None:
+            rate += self.offset
+        else:
+            rate = self.ceiling.rate - self.factor * (self.ceiling.score - rate)
+        # Any rate above the aim would serve to measure losses from; a near one saves steps.
+        top = 1.1 * aim if self.ceiling is None else self.ceiling.rate
+        tiny = 1e-14 * top or 1e-300
+        return math.log(max(top - rate, tiny)) - math.log(max(top - aim, tiny))
 
     def learn(self, plan: Plan) -> None:
         if self.planner.searches_exactly(sum(plan.shares)):
             return
-        rate, margin = plan.performance.production_rate, _margin(plan.performance)
-        self.offset = rate - self.planner.score(plan.shares)
+        rate, margin = plan.performance.production_rate, margin_of(plan.performance)
+        score = self.planner.score(plan.shares)
+        self.offset = rate - score
         if self.ceiling is not None:
-            loss = max(self.ceiling - rate, margin, 1e-12 * rate)
-            self.factor = loss / max(self._approximate_loss(plan.shares), loss / 100)
+            loss = max(self.ceiling.rate - rate, margin, 1e-12 * rate)
+            self.factor = loss / max(self.ceiling.score - score, loss / 100)
         self._aim_with(margin)
 
     def rely_on_scores(self) -> None:
@@ -132,40 +158,80 @@ class _Correction:
         self._aim_at(max(self.target, self.target * _TOLERATED + _DOUBT * margin) + margin / 2)
 
     def _aim_at(self, aim: float) -> None:
-        self.aim = min(aim, (self.target + 3 * (self.ceiling or math.inf)) / 4)
-
-    def _approximate_loss(self, shares: Shares) -> float:
-        return self.planner.approximate_ceiling - self.planner.score(shares)
+        top = math.inf if self.ceiling is None else self.ceiling.rate
+        self.aim = min(aim, (self.target + 3 * top) / 4)
 
 
-def _least_spare(planner: Planner, reaches: Callable[[Shares], bool], fewest: int) -> int | None:
-    """Search totals with cheap guesses, improve the guesses, and settle it with real searches."""
+def _least_spare(
+    planner: Planner, shortfall: Callable[[Shares], float], fewest: int, latest: Plan | None
+) -> int | None:
+    """Find the total roughly with even shares, then with better proportions, then settle it."""
+    most, free = planner.bounds.most_spare, max(planner.bounds.free, 1)
+    spares = range(min(fewest, most), most + 1)
 
-    def guess_reaches(spare: int) -> bool:
-        return spare >= fewest and reaches(planner.guess(spare))
+    def first(shares_of: Callable[[int], Shares], near: int, tolerance: float) -> int | None:
+        return _first(lambda spare: shortfall(shares_of(spare)), spares, near, free, tolerance)
 
-    def best_reaches(spare: int) -> bool:
-        return spare >= fewest and reaches(planner.best(spare))
-
-    if guess_reaches(0):
-        return 0
-    if not planner.least:
+    spare = first(planner.guess, 4 * free, _ROUGHLY) if latest is None else sum(latest.shares)
+    if spare is None:
         return None
-    spare = _first(guess_reaches, max(len(planner.least), fewest))
-    while spare is not None and best_reaches(spare):
-        smaller = _first(guess_reaches, spare)
-        if smaller is None or smaller >= spare:
+    planner.best(spare)
+    spare = first(planner.guess, spare, _CLOSELY) or spare
+    return first(planner.best, spare, 0 if planner.searches_exactly(spare) else _CLOSELY)
+
+
+def _first(
+    shortfall: Callable[[int], float], spares: range, near: int, shift: int, tolerance: float
+) -> int | None:
+    """The first of `spares` with no shortfall, or any within `tolerance` below zero; else None.
+
+    This is the secant method on the logarithm of `spare + shift`, kept inside a bracket.
+    """
+    too_few, enough = spares.start - 1, spares.stop
+    spare, slope, previous = min(max(near, spares[0]), spares[-1]), _USUAL_SLOPE, None
+    for steps in itertools.count():
+        position, value = math.log(spare + shift), shortfall(spare)
+        too_few, enough = (too_few, spare) if value <= 0 else (spare, enough)
+        if -tolerance < value <= 0 or enough - too_few == 1:
             break
-        spare = smaller
-    return None if spare is None else _first(best_reaches, spare)
+        if previous is not None:
+            slope = min((value - previous[1]) / (position - previous[0]), -1e-9)
+        previous = position, value
+        change = min(max(-(value + tolerance / 2) / slope, -_LONGEST_STEP), _LONGEST_STEP)
+        spare = math.ceil(math.exp(position + change) - shift)
+        is_astray = not too_few <= spare <= enough or (steps > _SECANT_STEPS and steps % 2)
+        if enough in spares and is_astray:
+            spare = (too_few + enough) // 2
+        spare = min(max(spare, too_few + 1), enough - 1)
+    return enough if enough in spares else None
 
 
-def _unreachable(planner: Planner, target: float, ceiling: float | None) -> ValueError:
-    reasons = [] if ceiling is None else [f"the ceiling, with unlimited buffers, is {ceiling:.10g}"]
-    if ceiling is None or target < ceiling:
-        hint = "; try a larger step" if toolkit_of(planner.line).divisible else ""
-        reasons.append(f"{MAX_STEPS:,} steps of buffer fall short{hint}")
-    return ValueError(f"target {target:.10g} cannot be reached: {', and '.join(reasons)}")
+def _ceiling_above(planner: Planner, target: float) -> _Ceiling | None:
+    """The ceiling within the bounds, if it can be known. Refuses a target that is out of reach."""
+    tools, is_limited = toolkit_of(planner.line), planner.bounds.limit_the_rate
+    if is_limited and tools.is_compiled:
+        return _ceiling_within_bounds(planner, target)
+    ceiling = planner.line.ceiling()
+    if ceiling is None or is_limited:
+        _check_within_reach(planner, target)
+    return None if ceiling is None else _Ceiling(ceiling, tools.approximate_ceiling() or ceiling)
+
+
+def _ceiling_within_bounds(planner: Planner, target: float) -> _Ceiling:
+    fullest = planner.even(planner.bounds.most_spare)
+    result = planner.confirm(fullest, precision=_ROUGH_PRECISION)
+    rate, margin = result.production_rate, margin_of(result)
+    if -_DOUBT * margin < rate - target < _CLEAR_GAP * margin:
+        result = planner.confirm(fullest)
+        rate, margin = result.production_rate, margin_of(result)
+    if is_inconclusive(result) and rate + _DOUBT * margin >= target:
+        rate, margin = planner.score(fullest), 0.0
+    if rate < target * _REACHED:
+        raise ValueError(
+            f"target {target:.10g} cannot be reached: with every buffer as large as greatest "
+            f"allows, the line makes {with_margin(rate, margin) if margin else f'{rate:.10g}'}"
+        )
+    return _Ceiling(rate, planner.score(fullest))
 
 
 def _check_within_reach(planner: Planner, target: float) -> None:
@@ -174,36 +240,42 @@ def _check_within_reach(planner: Planner, target: float) -> None:
     A rate that is slowing down proves nothing. It does so once the buffers cover the variation of
     the cycles, and rises again when they begin to cover the repairs.
     """
-    spare, rates = 0, [-math.inf]
+    spare, rates, bounds = 0, [-math.inf], planner.bounds
     while True:
-        result = planner.confirm(planner.guess(spare), precision=0.01)
-        rates.append(result.production_rate - _margin(result))
+        result = planner.confirm(planner.even(spare), precision=_ROUGH_PRECISION)
+        rates.append(result.production_rate - margin_of(result))
         if rates[-1] >= target * _REACHED:
             return
         has_stopped = result.method == "exact" and abs(rates[-1] - rates[-2]) <= _STILL * rates[-1]
-        if not planner.least or (has_stopped and len(rates) > 4) or spare > _MOST_TRIED:
+        if spare == bounds.most_spare or (has_stopped and len(rates) > 4) or spare > _MOST_TRIED:
             break
         # Small lines are cheap, and a simulation costs the same whatever the buffers.
-        spare = max((2 if result.method == "exact" else 8) * spare, len(planner.least))
+        growth = 2 if result.method == "exact" else 8
+        spare = min(max(growth * spare, bounds.free), bounds.most_spare)
+    advice = ""
+    if bounds.limit_the_rate:
+        advice = ". Raising greatest may help"
+    elif toolkit_of(planner.line).rate_bound() is None:
+        kind = type(planner.line).__name__
+        advice = f". Give {kind} a method ceiling, and such a target is refused at once"
     raise ValueError(
         f"target {target:.10g} was not reached: with buffers of up to "
-        f"{planner.line_with(planner.guess(spare)).buffers}, the highest rate was "
-        f"{max(rates):.4g}. Give {type(planner.line).__name__} a method ceiling, and such a target "
-        "is refused at once"
+        f"{bounds.capacities(planner.even(spare))}, the highest rate was {max(rates):.4g}{advice}"
     )
 
 
-def _first(reaches: Callable[[int], bool], near: int) -> int | None:
-    """The least number above 0 that reaches, searched outwards from `near`; None if none does."""
-    stride = max(1, near // 32)  # A guess is seldom nearer than this.
-    low, high = max(0, near - stride), near
-    while not reaches(high):
-        if high >= MAX_STEPS:
-            return None
-        low, high, stride = high, min(high + stride, MAX_STEPS), 4 * stride
-    while low > 0 and reaches(low):
-        low, high, stride = max(0, low - stride), low, 4 * stride
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if reaches(middle) else (middle, high)
-    return high
+def _unreachable(planner: Planner, target: float) -> ValueError:
+    tools, reasons = toolkit_of(planner.line), []
+    ceiling, bound = planner.line.ceiling(), tools.rate_bound()
+    if ceiling is not None:
+        reasons.append(f"the ceiling, with unlimited buffers, is {ceiling:.10g}")
+    elif bound is not None:
+        reasons.append(f"whatever its buffers, the line makes at most {bound:.10g}")
+    if bound is None or target < bound:
+        hint = "; try a larger step" if tools.divisible else ""
+        reasons.append(
+            "the largest buffers that greatest allows fall short"
+            if planner.bounds.limit_the_rate
+            else f"{MAX_STEPS:,} steps of buffer fall short{hint}"
+        )
+    return ValueError(f"target {target:.10g} cannot be reached: {', and '.join(reasons)}")

@@ -1,7 +1,7 @@
 """The best proportions of a fluid line's buffers, by perturbation analysis of one run.
 
 A single run gives the derivative of the line's output by every capacity at once. The capacities are
-moved along that gradient while the run goes on. docs/design.md has the equations.
+moved along that gradient while the run goes on. docs/buffers.md has the equations.
 """
 
 from collections.abc import Sequence

@@ -123,7 +123,7 @@ def test_a_line_just_past_the_exact_solver_at_its_least_buffers_gets_a_plan():
     line = BernoulliLine([0.95] * 22, [1] * 21)
     plan = allocate_buffers(line, target=0.75)
     assert plan.line.simulate(seed=99).production_rate > 0.75 * 0.998
-    assert not _planner.Planner(line, 1).searches_exactly(0)
+    assert plan.approximate
 
 
 def test_a_simulated_curve_never_falls_and_has_its_margin():

@@ -1,0 +1,146 @@
+"""The capacities that each buffer may have: from a least to a greatest, in whole steps."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Real
+from typing import Any
+
+from lineslib._util import checks
+from lineslib.design._allocations import Shares
+from lineslib.line import Line, toolkit_of
+
+MAX_STEPS = 1_000_000
+_SLACK = 1e-9  # of a step, so that 0.3 counts as three steps of 0.1
+
+Bound = float | Iterable[float | None] | None
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """A search works in shares: the number of steps that each buffer has beyond its least."""
+
+    least: tuple[float, ...]
+    greatest: tuple[float, ...]
+    step: float
+
+    @cached_property
+    def room(self) -> Shares:
+        """The greatest share of each buffer."""
+        return tuple(
+            0 if low == high else round(min((high - low) / self.step, MAX_STEPS))
+            for low, high in zip(self.least, self.greatest, strict=True)
+        )
+
+    @property
+    def free(self) -> int:
+        """The number of buffers that are not fixed."""
+        return sum(map(bool, self.room))
+
+    @property
+    def most_spare(self) -> int:
+        """The greatest sum of the shares."""
+        return min(sum(self.room), MAX_STEPS)
+
+    @property
+    def limit_the_rate(self) -> bool:
+        """Whether some buffer has an upper limit, so that the line's ceiling is out of reach."""
+        return any(map(math.isfinite, self.greatest))
+
+    def capacities(self, shares: Shares) -> tuple[float, ...]:
+        """The buffers' sizes with these shares."""
+        sizes = zip(self.least, self.greatest, shares, strict=True)
+        return tuple(min(low + self.step * share, high) for low, high, share in sizes)
+
+    def spare_steps(self, name: str, total: float, hint: str = "") -> int:
+        """The sum of the shares that make up a total. Refuses a total that they cannot."""
+        least = finite_sum(self.least)
+        spare = (checks.number(name, total) - least) / self.step
+        if not -_SLACK <= spare <= self.most_spare + _SLACK:
+            most = least + self.most_spare * self.step
+            limit = ", the most that the bounds allow" if 0 < self.most_spare < MAX_STEPS else ""
+            raise ValueError(
+                f"{name} must be from {least:,.12g}, the least that the line and the bounds allow, "
+                f"to {most:,.12g}{limit}, got {total}{hint}"
+            )
+        if not _is_whole(spare):
+            base = "" if _is_whole(least / self.step) else f"{least:g} plus "
+            raise ValueError(
+                f"{name} must be {base}a multiple of step ({self.step:g}), got {total}{hint}"
+            )
+        return round(spare)
+
+
+def finite_sum(capacities: Iterable[float]) -> float:
+    """A total capacity, in which unlimited buffers do not count."""
+    return sum(filter(math.isfinite, capacities))
+
+
+def checked_bounds(line: Line, step: float, least: Bound, greatest: Bound) -> Bounds:
+    """Narrow a user's bounds to the multiples of `step` with which the line runs."""
+    is_divisible = toolkit_of(line).divisible
+    step = checks.number("step", step, positive=True)
+    if step != 1 and not is_divisible:
+        raise ValueError(f"step must be 1 for a line of whole parts, got {step:g}")
+    step, count = step if is_divisible else 1, len(line.buffers)
+    lows = _per_buffer("least", least, 0, count, is_divisible)
+    highs = _per_buffer("greatest", greatest, math.inf, count, is_divisible)
+    ranges = [
+        _narrowed(i, *limits, step)
+        for i, limits in enumerate(zip(line.least_buffers(), lows, highs, strict=True))
+    ]
+    bounds = Bounds(tuple(low for low, _ in ranges), tuple(high for _, high in ranges), step)
+    if math.inf in bounds.least:
+        try:
+            line.replace(buffers=bounds.least)
+        except ValueError as error:
+            raise ValueError(f"least must be finite for this line: {error}") from None
+    return bounds
+
+
+def _per_buffer(
+    name: str, bound: Bound, default: float, count: int, is_divisible: bool
+) -> list[float]:
+    def checked(label: str, value: Any) -> float:
+        if value is None:
+            return default
+        if isinstance(value, Real) and value == math.inf:
+            return math.inf
+        return checks.number(label, value) if is_divisible else checks.whole(label, value)
+
+    if not checks.is_sequence(bound):
+        return [checked(name, bound)] * count
+    values = checks.sequence(name, bound)
+    if len(values) != count:
+        raise ValueError(
+            f"{name} must be one number, or one for each of the line's buffers ({count}), got "
+            f"{len(values)} numbers"
+        )
+    return [checked(f"{name}[{i}]", value) for i, value in enumerate(values)]
+
+
+def _narrowed(i: int, needed: int, low: float, high: float, step: float) -> tuple[float, float]:
+    if low > high:
+        raise ValueError(
+            f"least must not be above greatest, got {low:g} and {high:g} for buffers[{i}]"
+        )
+    if high < needed:
+        raise ValueError(
+            f"greatest must be at least {needed:,} for buffers[{i}], the least with which this "
+            f"line runs, got {high:g}"
+        )
+    if low == high:  # A fixed buffer need not be a multiple of the step.
+        return low, high
+    first = math.ceil(max(low, needed) / step - _SLACK)
+    last = math.floor(high / step + _SLACK) if high < math.inf else math.inf
+    if first > last:
+        raise ValueError(
+            f"no multiple of step ({step:g}) lies between least ({low:g}) and greatest ({high:g}) "
+            f"for buffers[{i}]"
+        )
+    return max(first * step, low), min(last * step, high)
+
+
+def _is_whole(steps: float) -> bool:
+    return math.isclose(steps, round(steps), abs_tol=_SLACK)
