@@ -233,6 +233,10 @@ class Toolkit:
         """The same for a run that only stands for the steady state, and may begin nearer to it."""
         return self.simulator()
 
+    def paired_simulator(self, rate: float) -> simulation.Simulator:
+        """The same for a run that is compared with that of a similar line, of about this rate."""
+        return self.steady_simulator()
+
     def performance(self, estimate: simulation.Estimate) -> Performance:
         """The result of a simulation."""
         return simulation.performance_of(estimate, self.line.labels)

@@ -1,6 +1,7 @@
 """What each change that a plant can make would gain."""
 
 import contextlib
+import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -10,6 +11,7 @@ from lineslib import simulation
 from lineslib._util import Floats, checks, progress
 from lineslib.errors import ConvergenceError
 from lineslib.line import Line, toolkit_of
+from lineslib.notes import Note
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,6 +32,7 @@ def improvements(line: Line, change: float = 0.1) -> "pd.DataFrame":
 
     The gains are exact if the line is small enough. Otherwise they come from paired runs: the line
     is simulated with and without each change, on the same random numbers and with a fixed seed.
+    A warning says so if the line is too slow to settle, or its stops too rare, for those runs.
 
     Parameters
     ----------
@@ -89,17 +92,24 @@ def _gains(line: Line, variants: Sequence[Line]) -> tuple[Floats, Floats]:
         with contextlib.suppress(ConvergenceError):
             return _exact_gains(line, variants), np.zeros(len(variants))
     seconds = np.clip(_SECONDS_PER_CHANGE * len(variants), _FEWEST_SECONDS, _MOST_SECONDS)
-    runs, _ = simulation.paired_gains(tools, toolkits, _MARGIN, seconds, _SEED)
+    runs, rate, notes = simulation.paired_gains(tools, toolkits, _MARGIN, seconds, _SEED)
+    _check_makes_something(rate)
+    for note in notes:
+        warnings.warn(Note(f"On the gains of the improvements: {note}", note.code), stacklevel=3)
     return runs.mean(axis=0), simulation.half_width(runs)
 
 
 def _exact_gains(line: Line, variants: Sequence[Line]) -> Floats:
     rate = line.solve("exact").production_rate
-    if rate == 0:
-        raise ValueError(
-            "the line makes nothing, so a gain cannot be given in percent; the notes of "
-            "line.solve() say why"
-        )
+    _check_makes_something(rate)
     shown = progress(variants, total=len(variants), description="changes")
     gains = np.array([variant.solve("exact").production_rate for variant in shown]) / rate - 1
     return gains.round(12) + 0.0  # What lies beyond is the solvers' rounding error.
+
+
+def _check_makes_something(rate: float) -> None:
+    if rate == 0:
+        raise ValueError(
+            "the line makes nothing, so a gain cannot be given in percent; the notes of "
+            "line.solve() may say why"
+        )

@@ -3,8 +3,8 @@
 Each machine has at most one event to come, kept in a binary heap. After an event, the stations
 that it may have helped try to load parts, until none can.
 
-Time averages need no clock for each quantity. A quantity that changes by d, when the time `left`
-remains of the stretch, adds d * left to its integral over the stretch.
+Time averages need no clock for each quantity. Over a stretch of length T, the integral of a count
+is T times its final value, less d * t for each change d at a time t.
 
 Every cycle draws its length, its rejects and its failures from a random stream of its own, fixed
 by the station and by the cycle's number. So two lines with one seed meet the same luck on the same
@@ -78,56 +78,63 @@ def advance(
     pending: Any,
     shared_array: Any,
     duration: float,
+    parts: float,
     stop: Any,
-) -> None:
-    """Simulate for `duration`, and leave the totals of that stretch in `stations`."""
-    shared = shared_array[0]
-    _open_totals(stations, machines, duration)
-    now = 0.0
+) -> float:
+    """Simulate until `duration` has passed or `parts` are made, and return the time taken.
+
+    The totals of that stretch are left in `stations`.
+    """
+    shared, last, now = shared_array[0], stations[len(stations) - 1], 0.0
+    for i in range(len(stations)):
+        for row in range(ROWS):
+            stations[i].totals[row] = 0.0
     while True:
-        left = duration - now
         while shared.pending_count:
             shared.pending_count -= 1
             index = pending[shared.pending_count]
             stations[index].is_pending = False
-            _load(stations, machines, events, pending, shared, index, now, left)
+            _load(stations, machines, events, pending, shared, index, now)
+        if last.totals[GOOD] >= parts:
+            break
         if shared.event_count == 0 or events[0].time > duration or stop[0]:
+            now = duration
             break
         now, number = events[0].time, events[0].machine
         _remove_first_event(events, shared)
-        left, machine = duration - now, machines[number]
+        machine = machines[number]
         station = stations[machine.station]
         if machine.state == CHANGING_OVER:
-            _make_idle(stations, machines, pending, shared, number, left)
+            _make_idle(stations, machines, pending, shared, number, now)
         elif machine.state == IN_REPAIR:
-            _work(station, machine, events, shared, number, now, left)
+            _work(station, machine, events, shared, number, now)
             shared.technicians += 1
         elif machine.work_left > 0:
-            _fail(station, machines, modes, shared, number, left)
+            _fail(station, machines, modes, shared, number, now)
         else:
-            _finish(stations, machines, events, pending, shared, number, now, left)
+            _finish(stations, machines, events, pending, shared, number, now)
         if shared.technicians and shared.first_waiting != NONE:
             number = shared.first_waiting
             machine = machines[number]
             shared.first_waiting, shared.technicians = machine.next, shared.technicians - 1
-            _enter(stations[machine.station], machine, IN_REPAIR, left)
+            _enter(stations[machine.station], machine, IN_REPAIR, now)
             _schedule(events, shared, now + machine.repair_time, number)
     # Each stretch starts its clock at 0, so that a long run loses no digits.
     for i in range(shared.event_count):
-        events[i].time -= duration
+        events[i].time -= now
+    _close_totals(stations, machines, now)
+    return now
 
 
 @_step
-def _open_totals(stations: Any, machines: Any, duration: float) -> None:
-    """Start each integral as if nothing were going to change."""
+def _close_totals(stations: Any, machines: Any, duration: float) -> None:
+    """Add each count's final value, times the duration, to its integral."""
     for i in range(len(stations)):
         station = stations[i]
-        for row in range(ROWS):
-            station.totals[row] = 0.0
         level = min(station.ready, station.capacity)
-        station.totals[LEVEL] = level * duration
-        station.totals[HELD] = (station.ready - level) * duration
-        station.totals[IN_PROCESS] = station.loaded * duration
+        station.totals[LEVEL] += level * duration
+        station.totals[HELD] += (station.ready - level) * duration
+        station.totals[IN_PROCESS] += station.loaded * duration
     for i in range(len(machines)):
         state, station = machines[i].state, stations[machines[i].station]
         station.totals[state] += duration
@@ -144,7 +151,6 @@ def _load(
     shared: Any,
     index: int,
     now: float,
-    left: float,
 ) -> None:
     """Fill the station's idle machines, one after another, and start each that is full."""
     station = stations[index]
@@ -161,16 +167,16 @@ def _load(
             shared.pallets -= parts
         supplier = station.first_supplier
         while supplier != NONE:
-            _take(stations, machines, events, pending, shared, supplier, parts, now, left)
+            _take(stations, machines, events, pending, shared, supplier, parts, now)
             supplier = stations[supplier].next_supplier
         station.loaded += parts
-        station.totals[IN_PROCESS] += parts * left
+        station.totals[IN_PROCESS] -= parts * now
         if station.loaded == station.batch:
             number = station.first_idle
             machine = machines[number]
             station.loaded, station.first_idle = 0, machine.next
             _draw_cycle(station, machine)
-            _work(station, machine, events, shared, number, now, left)
+            _work(station, machine, events, shared, number, now)
 
 
 @_step
@@ -183,14 +189,13 @@ def _take(
     index: int,
     parts: int,
     now: float,
-    left: float,
 ) -> None:
     """Take parts from after a station. Its blocked machines unload into the places set free."""
     station = stations[index]
     unloaded = min(parts, max(station.ready - station.capacity, 0))
     station.ready -= parts
-    station.totals[LEVEL] -= (parts - unloaded) * left
-    station.totals[HELD] -= unloaded * left
+    station.totals[LEVEL] += (parts - unloaded) * now
+    station.totals[HELD] += unloaded * now
     station.totals[EMPTIED] += station.ready == 0
     while unloaded:
         number = station.first_blocked
@@ -199,7 +204,7 @@ def _take(
         machine.parts, unloaded = machine.parts - own, unloaded - own
         if machine.parts == 0:
             station.first_blocked = machine.next
-            _release(stations, machines, events, pending, shared, number, now, left)
+            _release(stations, machines, events, pending, shared, number, now)
 
 
 @_step
@@ -211,7 +216,6 @@ def _finish(
     shared: Any,
     number: int,
     now: float,
-    left: float,
 ) -> None:
     """End a cycle. Scrap leaves at once, and good parts go on as far as there is room."""
     machine = machines[number]
@@ -219,7 +223,7 @@ def _finish(
     good = machine.parts
     station.totals[GOOD] += good
     station.totals[SCRAPPED] += station.batch - good
-    station.totals[IN_PROCESS] -= station.batch * left
+    station.totals[IN_PROCESS] += station.batch * now
     staying = 0 if station.target == NONE else good
     if station.frees_pallets and staying < station.batch:
         shared.pallets += station.batch - staying
@@ -227,14 +231,14 @@ def _finish(
     stored = min(staying, max(station.capacity - station.ready, 0))
     station.ready += staying
     machine.parts = staying - stored
-    station.totals[LEVEL] += stored * left
+    station.totals[LEVEL] -= stored * now
     if machine.parts:
-        station.totals[HELD] += machine.parts * left
-        _enter(station, machine, BLOCKED, left)
+        station.totals[HELD] -= machine.parts * now
+        _enter(station, machine, BLOCKED, now)
         station.first_blocked = _join(machines, station.first_blocked, station.last_blocked, number)
         station.last_blocked = number
     else:
-        _release(stations, machines, events, pending, shared, number, now, left)
+        _release(stations, machines, events, pending, shared, number, now)
     if staying:
         _wake(stations, pending, shared, station.target)
 
@@ -248,28 +252,27 @@ def _release(
     shared: Any,
     number: int,
     now: float,
-    left: float,
 ) -> None:
     """A machine has unloaded its last part: it changes over if that is due, and else is idle."""
     machine = machines[number]
     station = stations[machine.station]
     machine.since_changeover += station.batch
     if machine.since_changeover < station.lot:
-        _make_idle(stations, machines, pending, shared, number, left)
+        _make_idle(stations, machines, pending, shared, number, now)
         return
     due = machine.since_changeover // station.lot
     machine.since_changeover -= due * station.lot
-    _enter(station, machine, CHANGING_OVER, left)
+    _enter(station, machine, CHANGING_OVER, now)
     _schedule(events, shared, now + due * station.changeover_time, number)
 
 
 @_step
 def _make_idle(
-    stations: Any, machines: Any, pending: Any, shared: Any, number: int, left: float
+    stations: Any, machines: Any, pending: Any, shared: Any, number: int, now: float
 ) -> None:
     machine = machines[number]
     station = stations[machine.station]
-    _enter(station, machine, STARVED, left)
+    _enter(station, machine, STARVED, now)
     station.first_idle = _join(machines, station.first_idle, station.last_idle, number)
     station.last_idle = number
     _wake(stations, pending, shared, machine.station)
@@ -291,21 +294,19 @@ def _draw_cycle(station: Any, machine: Any) -> None:
 
 
 @_step
-def _work(
-    station: Any, machine: Any, events: Any, shared: Any, number: int, now: float, left: float
-) -> None:
+def _work(station: Any, machine: Any, events: Any, shared: Any, number: int, now: float) -> None:
     """Start or resume a cycle. The next event is its end, or a failure with work left."""
     work, chance = machine.work_left, _uniform(machine)
     # The time to failure, -log(1 - chance) / rate, is at least chance / rate.
     if chance < station.failure_rate * work:
         work = min(work, -math.log1p(-chance) / station.failure_rate)
     machine.work_left -= work
-    _enter(station, machine, WORKING, left)
+    _enter(station, machine, WORKING, now)
     _schedule(events, shared, now + work, number)
 
 
 @_step
-def _fail(station: Any, machines: Any, modes: Any, shared: Any, number: int, left: float) -> None:
+def _fail(station: Any, machines: Any, modes: Any, shared: Any, number: int, now: float) -> None:
     """Draw the mode and the repair time, and join the queue for a technician."""
     machine = machines[number]
     mode, chance = station.first_mode, _uniform(machine)
@@ -318,15 +319,15 @@ def _fail(station: Any, machines: Any, modes: Any, shared: Any, number: int, lef
         factor = math.exp(sigma * _normal(machine) - sigma * sigma / 2)
     machine.repair_time = factor * modes[mode].mttr
     station.totals[REPAIR_TIME] += machine.repair_time
-    _enter(station, machine, AWAITING_REPAIR, left)
+    _enter(station, machine, AWAITING_REPAIR, now)
     shared.first_waiting = _join(machines, shared.first_waiting, shared.last_waiting, number)
     shared.last_waiting = number
 
 
 @_step
-def _enter(station: Any, machine: Any, state: int, left: float) -> None:
-    station.totals[machine.state] -= left
-    station.totals[state] += left
+def _enter(station: Any, machine: Any, state: int, now: float) -> None:
+    station.totals[machine.state] += now
+    station.totals[state] -= now
     machine.state = state
 
 

@@ -37,6 +37,9 @@ class Details(NamedTuple):
 class PlantRun:
     """A line at rest, with empty buffers. `started` gives the runs that begin from it."""
 
+    # With a pace, a stretch lasts until it has made its duration times that many parts.
+    pace: float | None = None
+
     def __init__(self, line: "PlantLine") -> None:
         self._counts = np.array([station.count for station in line.stations])
         self._stations, self._modes = _station_records(line)
@@ -74,12 +77,11 @@ class PlantRun:
         self._stations["ready"][list(buffers)] = _NEVER_EMPTY
 
     def warm_up(self, duration: float) -> None:
-        arrays = self._stations, self._machines, self._modes, self._events, self._pending
-        _kernel.advance(*arrays, self._shared, float(duration), stop_flag())
+        self._advance(duration)
 
     def observe(self, duration: float) -> Observation:
         before = self._stations["ready"].copy()
-        self.warm_up(duration)
+        duration = self._advance(duration)
         means = self._stations["totals"].T / duration
         shares = np.clip((means[: _kernel.LEVEL] / self._counts).round(_ROUNDING), 0, 1)
         parts = np.maximum(means[_kernel.LEVEL : _kernel.GOOD].round(_ROUNDING), 0)
@@ -103,6 +105,11 @@ class PlantRun:
             controls=self._controls(means),
             details=np.array(details),
         )
+
+    def _advance(self, duration: float) -> float:
+        limits = (duration, math.inf) if self.pace is None else (math.inf, duration * self.pace)
+        arrays = self._stations, self._machines, self._modes, self._events, self._pending
+        return _kernel.advance(*arrays, self._shared, *map(float, limits), stop_flag())
 
     def _controls(self, means: Floats) -> Floats:
         """The share of each station's time, and of its flow, that chance cost beyond the mean."""

@@ -3,7 +3,7 @@
 import contextlib
 import math
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 _SCORED_PARTS = 30_000  # in a run that scores an allocation
 _SLOPE_SECONDS, _SLOPE_MARGIN = 0.1, 0.02  # for each run of a pair; of a gain per unit of change
+_PHASE_SECONDS = 0.01
 _REJECTS_PER_EVENT = 30  # Drawing this many takes as long as an event.
 _TIME_SHARES = {
     "working": "efficiency",
@@ -120,16 +121,13 @@ class PlantToolkit(Toolkit):
         return PlantRun(self.line).started
 
     def steady_simulator(self) -> simulation.Simulator:
-        start, period = PlantRun(self.line), _time_scales.period(self.line)
-        start.fill(_unlimited.certain_to_grow(self.line))
+        return partial(self._at_a_random_phase, self._steady_start())
 
-        def at_a_random_phase(random: np.random.Generator) -> PlantRun:
-            # Otherwise every replication would be observed from the same moment of a lot.
-            run = start.started(random)
-            run.warm_up(min(period, self.time_simulated_in(0.01)) * random.random())
-            return run
-
-        return at_a_random_phase
+    def paired_simulator(self, rate: float) -> simulation.Simulator:
+        # Luck belongs to the parts, so a faster line must stop at the same part, not the same time.
+        start = self._steady_start()
+        start.pace = rate
+        return start.started
 
     def performance(self, estimate: simulation.Estimate) -> Performance:
         return plant_performance(self.line, estimate)
@@ -152,8 +150,23 @@ class PlantToolkit(Toolkit):
             for i in range(count)
         ]
         seconds = _SLOPE_SECONDS * (len(variants) + 1)
-        gains, rate = simulation.paired_gains(self, variants, _SLOPE_MARGIN * step, seconds, seed=1)
+        gains, rate, _ = simulation.paired_gains(self, variants, _SLOPE_MARGIN * step, seconds, 1)
         return rate * (gains[:, :count] - gains[:, count:]) / (2 * step)
+
+    def _steady_start(self) -> PlantRun:
+        start = PlantRun(self.line)
+        start.fill(_unlimited.certain_to_grow(self.line))
+        return start
+
+    def _at_a_random_phase(self, start: PlantRun, random: np.random.Generator) -> PlantRun:
+        """Otherwise every replication would be observed from the same moment of a lot."""
+        run = start.started(random)
+        run.warm_up(self._period * random.random())
+        return run
+
+    @cached_property
+    def _period(self) -> float:
+        return min(_time_scales.period(self.line), self.time_simulated_in(_PHASE_SECONDS))
 
     @property
     def _is_like_a_fluid(self) -> bool:

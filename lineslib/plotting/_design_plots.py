@@ -112,6 +112,7 @@ def plot_improvements(table: pd.DataFrame, *, count: int = 12, ax: Axes | None =
     with_margins = "" if margins is None else ", with 95% margins"
     ax.set(xlabel=f"gain in production rate (%){with_margins}", ylim=(len(rows) - 0.4, -0.6))
     ax.margins(x=0.15)
+    ax.set_xlim(left=1.3 * min((rows.gain_percent - rows.half_width).min(), 0))
     ax.grid(visible=False, axis="y")
     return ax
 

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from lineslib.toolkit import Toolkit
 
 _LONG_ENOUGH = 0.5  # of the settling time, over all replications; below it, levels were missed
-_SETTLED_ENOUGH = 0.3  # of the settling time, which errs on the long side
+SETTLED_ENOUGH = 0.3  # of the settling time, which errs on the long side
 
 
 def cautions(
@@ -32,19 +32,24 @@ def cautions(
         )
         notes.append(Note(text, "short-horizon"))
     if rare:
-        text = (
-            f"The run is too short for the rare stops of {result.names[rare.machine]}, which last "
-            f"about {_time(rare.duration)} time units: it can expect only {rare.expected:.2g} of "
-            "them, so its intervals may be too narrow. A horizon of "
-            f"{_time(rare.time_needed / replications)} would do."
-        )
-        notes.append(Note(text, "rare-stops"))
+        advice = f" A horizon of {_time(rare.time_needed / replications)} would do."
+        notes.append(on_rare_stop(result.names, rare, advice))
     return notes
+
+
+def on_rare_stop(names: tuple[str, ...], rare: RareStop, advice: str = "") -> Note:
+    """The caution that a run has met too few stops of one kind."""
+    text = (
+        f"The run is too short for the rare stops of {names[rare.machine]}, which last about "
+        f"{_time(rare.duration)} time units: it can expect only {rare.expected:.2g} of them, so "
+        f"its intervals may be too narrow.{advice}"
+    )
+    return Note(text, "rare-stops")
 
 
 def on_warm_up(tools: "Toolkit", warmup: float, horizon: float) -> list[Note]:
     """A caution if the rest of the start-up would take a thirtieth of the observed time."""
-    if _SETTLED_ENOUGH * tools.settling_time - warmup <= horizon / 30:
+    if SETTLED_ENOUGH * tools.settling_time - warmup <= horizon / 30:
         return []
     text = (
         f"The line may take up to about {_time(tools.settling_time)} time units to settle, and the "

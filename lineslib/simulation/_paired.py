@@ -8,93 +8,96 @@ intervals are plain Student's intervals.
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from lineslib._util import Floats, Ints, interruptible, progress
-from lineslib.simulation._experiments import streams
+from lineslib._util import Floats, interruptible, progress
+from lineslib.notes import Note
+from lineslib.simulation._cautions import SETTLED_ENOUGH, on_rare_stop, on_warm_up
+from lineslib.simulation._experiments import observe, streams
 from lineslib.simulation._time_scales import NEGLIGIBLE_STOP, rarest_stop
 
 if TYPE_CHECKING:
     from lineslib.toolkit import Toolkit
 
 _REPLICATIONS = 10
-_PILOT_SHARE, _PILOT_STRETCHES = 0.1, 16
-_MOST_STRETCHES = 16  # times the mean length; the least noisy comparison gets one
-_RELATIVE = 0.1  # A gain known to within this share of itself is precise enough.
-_MOST_OVERRUN = 4.0  # times the budget, for a line that is slow to settle or has rare stops
+_PILOT_SHARE, _PILOT_STRETCHES = 0.12, 12
+_LENGTHS = np.array([0.5, 1, 2, 4, 8])  # of a variant's runs, over the mean that is affordable
+_RELATIVE = 0.05  # A gain known to within this share of itself is precise enough.
+_MOST_OVERRUN = 3.0  # times the budget, for a line that is slow to settle or has rare stops
 _ROWS_PER_CONTROL = 5
+
+
+class PairedGains(NamedTuple):
+    """What the variants of a line gain."""
+
+    gains: Floats  # as shares of the line's rate, indexed [replication, variant]
+    rate: float
+    notes: list[Note]
 
 
 def paired_gains(
     tools: "Toolkit", variants: Sequence["Toolkit"], margin: float, seconds: float, seed: int
-) -> tuple[Floats, float]:
-    """The relative gains in the rate, indexed [replication, variant]; and the line's own rate.
-
-    The runs aim at a half-width of `margin`, or of a tenth of the gain, within about `seconds`.
-    """
+) -> PairedGains:
+    """The runs aim at a half-width of `margin`, or of 5% of the gain, within about `seconds`."""
     budget = tools.time_simulated_in(seconds) / (len(variants) + 1)  # for each line
     budget = min(max(budget, _time_needed(tools, budget)), _MOST_OVERRUN * budget)
-    warmup = min(tools.settling_time, budget / 3 / _REPLICATIONS)
-    pilot_seed, main_seed = np.random.SeedSequence(seed).generate_state(2).tolist()
+    warmup = min(SETTLED_ENOUGH * tools.settling_time, budget / 4 / _REPLICATIONS)
+    seeds = np.random.SeedSequence(seed).generate_state(3).tolist()
+    rate = observe(tools, warmup, tools.whole_time(budget / 4), 1, seeds[0])[0].production_rate
+    if rate == 0:
+        return PairedGains(np.zeros((_REPLICATIONS, len(variants))), 0.0, [])
 
     stretch = tools.whole_time(_PILOT_SHARE * budget / _PILOT_STRETCHES)
-    counts = np.full(len(variants), _PILOT_STRETCHES)
-    rate, pilot = _differences(tools, variants, warmup, stretch, counts, 1, pilot_seed)
-    if rate == 0:
-        return np.zeros((_REPLICATIONS, len(variants))), 0.0
-    seen = np.array([rows[0] for rows in pilot])  # [variant, stretch, rate and controls]
+    pilot = partial(_observed, rate, warmup, seeds[1], 1, [stretch] * _PILOT_STRETCHES)
+    seen = np.array([pilot(variant)[0] for variant in variants]) - pilot(tools)[0]
     weights = _control_weights(seen)
     gains = seen @ weights / rate
     wanted = np.maximum(margin, _RELATIVE * np.abs(gains.mean(axis=1)))
-    times = stretch * (2.3 * gains.std(axis=1, ddof=1) / wanted) ** 2
+    needed = stretch * (2.3 * gains.std(axis=1, ddof=1) / wanted) ** 2
 
-    # A short pilot can miss the stops that make a comparison noisy, so none gets very little time.
     left = (1 - _PILOT_SHARE) * budget - _REPLICATIONS * warmup
-    times = _within(times, left / 4, left, _MOST_STRETCHES * left / 4)
-    stretch = tools.whole_time(left / 4 / _REPLICATIONS)
-    counts = np.maximum(np.round(times / (left / 4)), 1).astype(np.int64)
-    rate, main = _differences(tools, variants, warmup, stretch, counts, _REPLICATIONS, main_seed)
-    return np.transpose([rows.mean(axis=1) @ weights for rows in main]) / rate, rate
+    horizons = [tools.whole_time(left * n / _REPLICATIONS) for n in _lengths(needed / left)]
+    main = partial(_observed, rate, warmup, seeds[2], _REPLICATIONS)
+    own = {horizon: main([horizon], tools)[:, 0] for horizon in set(horizons)}
+    jobs = progress(
+        zip(variants, horizons, strict=True), total=len(variants), description="changes"
+    )
+    differences = [(main([time], variant)[:, 0] - own[time]) @ weights for variant, time in jobs]
+    rate = float(own[max(own)][:, 0].mean())
+
+    notes = on_warm_up(tools, warmup, min(own))
+    if rare := rarest_stop(tools.profiles, rate, _REPLICATIONS * min(own), NEGLIGIBLE_STOP):
+        notes.append(on_rare_stop(tools.line.labels, rare))
+    return PairedGains(np.transpose(differences) / (rate or math.nan), rate, notes)
 
 
-def _time_needed(tools: "Toolkit", observed: float) -> float:
+def _time_needed(tools: "Toolkit", budget: float) -> float:
     """For each line: enough to settle in every replication, and to meet every stop that matters."""
     rate = min((profile.rate for profile in tools.profiles), default=0.0)
-    rare = rarest_stop(tools.profiles, rate, observed / 8, NEGLIGIBLE_STOP)
-    return max(_REPLICATIONS * tools.settling_time, 8 * rare.time_needed if rare else 0.0)
+    rare = rarest_stop(tools.profiles, rate, budget / 4, NEGLIGIBLE_STOP)
+    return max(_REPLICATIONS * tools.settling_time, 4 * rare.time_needed if rare else 0.0)
 
 
-def _differences(
-    tools: "Toolkit",
-    variants: Sequence["Toolkit"],
+def _observed(
+    rate: float,
     warmup: float,
-    stretch: float,
-    counts: Ints,
-    replications: int,
     seed: int,
-) -> tuple[float, list[Floats]]:
-    """The line's own rate; and each variant less the line, [replication, stretch, quantity].
+    replications: int,
+    stretches: Sequence[float],
+    tools: "Toolkit",
+) -> Floats:
+    """The rate and then the control variates, indexed [replication, stretch, quantity]."""
 
-    The quantities are the rate, and then the control variates.
-    """
-
-    def observe(observed: "Toolkit", count: int) -> Floats:
-        runs = list(map(observed.steady_simulator(), streams(seed, replications)))
+    def work() -> Floats:
+        runs = list(map(tools.paired_simulator(rate), streams(seed, replications)))
         for run in runs:
             run.warm_up(warmup)
-        seen = [[run.observe(stretch) for _ in range(count)] for run in runs]
+        seen = [[run.observe(stretch) for stretch in stretches] for run in runs]
         return np.array([[np.append(o.production_rate, o.controls) for o in row] for row in seen])
 
-    def patiently(observed: "Toolkit", count: int) -> Floats:
-        work = partial(observe, observed, count)
-        return interruptible(work, math.inf) if observed.is_compiled else work()
-
-    base = patiently(tools, counts.max())
-    jobs = progress(zip(variants, counts, strict=True), total=len(variants), description="variants")
-    differences = [patiently(variant, count) - base[:, :count] for variant, count in jobs]
-    return float(base[..., 0].mean()), differences
+    return interruptible(work, math.inf) if tools.is_compiled else work()
 
 
 def _control_weights(seen: Floats) -> Floats:
@@ -104,17 +107,24 @@ def _control_weights(seen: Floats) -> Floats:
     """
     centred = seen - seen.mean(axis=1, keepdims=True)
     spread = centred[..., 0].std(axis=1)
-    rows = (centred / np.maximum(spread, np.median(spread) or 1.0)[:, None, None]).reshape(
-        -1, seen.shape[2]
-    )
+    scaled = centred / np.maximum(spread, np.median(spread) or 1.0)[:, None, None]
+    rows = scaled.reshape(-1, seen.shape[2])
     if len(rows) < _ROWS_PER_CONTROL * rows.shape[1]:
         return np.eye(rows.shape[1])[0]
     return np.append(1.0, -np.linalg.lstsq(rows[:, 1:], rows[:, 0], rcond=1e-6)[0])
 
 
-def _within(times: Floats, least: float, mean: float, most: float) -> Floats:
-    """The times, each within its bounds, and scaled down until their mean is affordable."""
-    times = np.minimum(times, 100 * most)
-    while (bounded := np.clip(times, least, most)).mean() > mean:
-        times = 0.9 * times
-    return bounded
+def _lengths(needed: Floats) -> Floats:
+    """For each variant, one of a few lengths, so that the line itself need be run only at those.
+
+    If not all can have what they need, each gets the same share of the root of its need, which
+    makes the sum of the variances least. None gets very little: a short pilot can miss the stops
+    that make a comparison noisy.
+    """
+    scale = np.sqrt(needed.max())
+    while True:
+        wanted = np.minimum(needed, scale * np.sqrt(needed))
+        lengths = _LENGTHS[np.searchsorted(_LENGTHS[:-1], wanted)]
+        if lengths.mean() <= 1:
+            return lengths
+        scale *= 0.9
