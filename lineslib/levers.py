@@ -4,10 +4,13 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from lineslib._util import units
 from lineslib.machine import Machine
 
 if TYPE_CHECKING:
     from lineslib.line import Line
+
+_LONGEST_SHOWN = 120  # seconds or minutes, from which a time is shown in the next larger unit
 
 
 class Lever(NamedTuple):
@@ -84,6 +87,11 @@ def with_entry(line: "Line", field: str, index: int, entry: Any) -> "Line":
 
 def from_to(quantity: str, before: float, after: float, unit: str | None = None) -> str:
     """Say how a quantity changes, with three digits or as many more as tell the two apart."""
+    if unit in units.SECONDS and not 0.1 <= before < _LONGEST_SHOWN:
+        seconds = before * units.SECONDS[unit]
+        handy = next((u for u in ("s", "min") if seconds / units.SECONDS[u] < _LONGEST_SHOWN), "h")
+        scale, unit = float(units.SECONDS[unit] / units.SECONDS[handy]), handy
+        before, after = before * scale, after * scale
 
     def shown(value: float, digits: int) -> str:
         return f"{float(f'{value:.{digits}g}'):,.12g}"

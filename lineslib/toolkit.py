@@ -19,7 +19,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 import numpy as np
 
 from lineslib import _from_rule, markov, simulation
-from lineslib._util import Floats, checks, progress
+from lineslib._util import Floats, checks
 from lineslib.errors import ConvergenceError
 from lineslib.levers import Lever, usual_levers
 from lineslib.performance import Performance
@@ -28,11 +28,12 @@ from lineslib.sketch import Sketched, caption_of
 if TYPE_CHECKING:
     from lineslib.line import Line
 
-RUN_SECONDS = 0.4  # one of the many simulations that a search or a derivative needs
+RUN_SECONDS = 0.4  # one of the many simulations that a search needs
 SOLVE_PRECISION = 0.003  # An error of 1% is then more than six standard errors.
 _SOLVE_SECONDS = 10.0
 _TRANSIENT_STATES = 500  # The exact transient of so few takes under a second, however slow it is.
-_REPLICATIONS = 10  # enough for Student's factor to be within 15% of its limit
+_SLOPE_MARGIN = 0.01  # of the line's relative gain per unit of a machine's
+_PAIRED_SEED = 1
 _SURVEYED_STATES = 300  # a few milliseconds of exploring
 # Building a chain is interpreted Python, at about these costs.
 _SECONDS_PER_OUTCOME, _SECONDS_PER_STATE, _SECONDS_PER_CHAIN = 3e-6, 2e-5, 2e-3
@@ -62,6 +63,8 @@ class Toolkit:
     # The relative change in a speed for a simulated derivative. Two runs with one seed soon drift
     # apart, so the change must stand out from their noise.
     simulated_step: ClassVar[float] = 0.04
+    seconds_per_pair: ClassVar[float] = 0.3  # of the paired runs for such a derivative
+    has_approximation: ClassVar[bool] = False  # whether `approximate_rate` is free of noise
     fewest_events: ClassVar[int] = 2000  # per replication, so that its averages are roughly normal
 
     def __init__(self, line: "Line", *, has_own_solver: bool = False) -> None:
@@ -282,25 +285,33 @@ class Toolkit:
                 return result
         return simulation.run_or_approximation(self.solve_by_simulation(), approximate)
 
+    def simulated_gains(
+        self, variants: Sequence["Line"], margin: float, seconds: float
+    ) -> simulation.PairedGains:
+        """What each variant of the line gains, by paired runs that aim at this half-width."""
+        toolkits = [variant._toolkit() for variant in variants]
+        return simulation.paired_gains(self, toolkits, margin, seconds, _PAIRED_SEED)
+
     def simulated_slopes(self) -> Floats | None:
         """The rate's derivative by the logarithm of each speed, with a row for each replication.
 
-        These are central differences between simulations that share a seed. None means that runs
-        of an affordable length would mislead, and that `approximate_rate` is the better guide.
+        These are central differences between paired runs. None means that runs of an affordable
+        length would mislead, and that `approximate_rate` is the better guide.
         """
-        horizon = self.whole_time(self.time_simulated_in(RUN_SECONDS) / _REPLICATIONS)
-        warmup = min(self.settling_time, horizon)
-
-        def rates(machine: int, factor: float) -> Floats:
-            tools = self.line.with_faster_machine(machine, factor)._toolkit()
-            runs = simulation.observe(tools, warmup, horizon, _REPLICATIONS, seed=0)
-            return np.array([run.production_rate for run in runs])
-
-        count, step, slopes = len(self.line.labels), self.simulated_step, []
-        for machine in progress(range(count), total=count, description="sensitivities"):
-            low, high = 1 - step, 1 + min(step, self.headroom(machine))
-            slopes.append((rates(machine, high) - rates(machine, low)) / (high - low))
-        return np.transpose(slopes)
+        line, step, count = self.line, self.simulated_step, len(self.line.labels)
+        rises = np.array([min(step, self.headroom(i)) for i in range(count)])
+        variants = [line.with_faster_machine(i, 1 + rise) for i, rise in enumerate(rises)]
+        variants += [line.with_faster_machine(i, 1 - step) for i in range(count)]
+        seconds = self.seconds_per_pair * len(variants)
+        if self.has_approximation and simulation.rarest_stop(
+            self.profiles,
+            min(profile.rate for profile in self.profiles),
+            self.time_simulated_in(seconds) / 10,
+            simulation.NEGLIGIBLE_STOP,
+        ):
+            return None
+        gains, rate, _ = self.simulated_gains(variants, _SLOPE_MARGIN * step, seconds)
+        return rate * (gains[:, :count] - gains[:, count:]) / (rises + step)
 
     @cached_property
     def _survey(self) -> _Survey:

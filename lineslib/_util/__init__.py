@@ -6,22 +6,27 @@ from lineslib._util._interrupts import interruptible, stop_flag
 from lineslib._util._jit import Allowance, array_form_of, kernel
 from lineslib._util._progress import progress
 from lineslib._util._slips import is_called_by_user, points_to_replace, with_hints
+from lineslib._util._streams import STREAM_STEP, bits_at, new_streams, uniform_at
 from lineslib._util._types import Floats, Ints
 
 __all__ = [
+    "STREAM_STEP",
     "Allowance",
     "Floats",
     "Ints",
     "array_form_of",
+    "bits_at",
     "checks",
     "environment",
     "interruptible",
     "is_called_by_user",
     "kernel",
+    "new_streams",
     "points_to_replace",
     "progress",
     "replace_files",
     "stop_flag",
+    "uniform_at",
     "units",
     "with_hints",
 ]

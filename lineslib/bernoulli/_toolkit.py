@@ -32,6 +32,7 @@ class BernoulliToolkit(Toolkit):
     is_compiled = True
     scores_at_once = True
     simulated_step = 0.005  # Runs with one seed stay in step, so a small change shows clearly.
+    seconds_per_pair = 0.15
 
     def assumptions(self) -> str:
         return (

@@ -20,7 +20,6 @@ _MAX_MACHINES = 100
 _EXACT_SECONDS = 10.0  # estimated, for all the changes together
 _SECONDS_PER_CHANGE, _FEWEST_SECONDS, _MOST_SECONDS = 0.06, 1.5, 60.0
 _MARGIN = 0.0005  # of the rate; no plant could measure a smaller gain
-_SEED = 11  # No search uses it.
 
 
 def improvements(line: Line, change: float = 0.1) -> "pd.DataFrame":
@@ -85,14 +84,13 @@ def improvements(line: Line, change: float = 0.1) -> "pd.DataFrame":
 
 def _gains(line: Line, variants: Sequence[Line]) -> tuple[Floats, Floats]:
     """The relative gain of each variant, and its half-width."""
-    tools, toolkits = toolkit_of(line), list(map(toolkit_of, variants))
     if not variants:
         return np.zeros(0), np.zeros(0)
-    if sum(each.exact_seconds() for each in toolkits) <= _EXACT_SECONDS:
+    if sum(toolkit_of(each).exact_seconds() for each in variants) <= _EXACT_SECONDS:
         with contextlib.suppress(ConvergenceError):
             return _exact_gains(line, variants), np.zeros(len(variants))
     seconds = np.clip(_SECONDS_PER_CHANGE * len(variants), _FEWEST_SECONDS, _MOST_SECONDS)
-    runs, rate, notes = simulation.paired_gains(tools, toolkits, _MARGIN, seconds, _SEED)
+    runs, rate, notes = toolkit_of(line).simulated_gains(variants, _MARGIN, seconds)
     _check_makes_something(rate)
     for note in notes:
         warnings.warn(Note(f"On the gains of the improvements: {note}", note.code), stacklevel=3)

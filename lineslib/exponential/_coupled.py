@@ -1,9 +1,11 @@
-"""Copies of a line that differ in their speeds, simulated on the same chance events.
+"""Variants of a line, simulated side by side on the same chance events.
 
-Every possible cycle end, failure and repair ticks at a fixed rate, and a copy ignores the ticks
-that do not apply to it (uniformisation). The copies therefore stay in step, and small differences
-between their outputs stand out from the noise.
+Every possible cycle end, failure and repair ticks at its highest rate in any variant. A variant
+takes a share of the ticks, and ignores those that do not apply to it (uniformisation). The variants
+therefore stay in step, and small differences between their outputs stand out from the noise.
 """
+
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -12,25 +14,42 @@ from lineslib.exponential._arrays import rate_arrays
 from lineslib.exponential.rules import Model
 
 _CYCLE = 0  # A tick of kind k is a failure in mode k, and one of kind -k is its repair.
+_SECONDS_PER_TICK, _SECONDS_PER_VARIANT = 5e-8, 3e-9
 
 
-def coupled_rates(
-    model: Model, factors: Floats, warmup: float, ticks: int, random: np.random.Generator
-) -> Floats:
-    """The production rate of each copy, where `factors[i, copy]` multiplies machine i's speed."""
-    rates, failures, repairs, unit = rate_arrays(model)
-    count, copies = factors.shape
-    top = factors.max()
-    clocks = np.column_stack([repairs[:, :0:-1], top * rates, failures[:, 1:]])
-    # Machine i takes from levels[i] and gives to levels[i + 1].
-    levels = np.repeat(np.array([0, *model.start, 0], dtype=np.int64)[:, None], copies, axis=1)
-    capacities = np.array([0, *model.buffers, 0], dtype=np.int64)
-    modes = np.zeros((count, copies), dtype=np.int64)
-    line = capacities, np.array([model.batches, model.least_loads]), clocks.cumsum(), factors / top
-    options = model.fails_idle, model.threshold or 0
-    _advance(levels, modes, *line, *options, int(warmup * unit * clocks.sum()), random, stop_flag())
-    moved = _advance(levels, modes, *line, *options, ticks, random, stop_flag())
-    return moved / count * (unit * clocks.sum() / ticks)
+class CoupledLines:
+    """Lines that differ only in their rates, their capacities and their technicians."""
+
+    def __init__(self, models: Sequence[Model]) -> None:
+        tables = []
+        for model in models:
+            rates, failures, repairs, unit = rate_arrays(model)
+            tables.append(unit * np.column_stack([repairs[:, :0:-1], rates, failures[:, 1:]]))
+        clocks = np.stack([table.ravel() for table in tables], axis=1)  # [clock, variant]
+        highest = clocks.max(axis=1)
+        self._first, self._tick_rate = models[0], highest.sum()
+        # Machine i takes from buffer i and gives to buffer i + 1.
+        self._start = np.array([(0, *model.start, 0) for model in models], dtype=np.int64).T
+        self._arrays = (
+            np.array([(0, *model.buffers, 0) for model in models], dtype=np.int64).T.copy(),
+            np.array([models[0].batches, models[0].least_loads]),
+            highest.cumsum(),
+            clocks / np.where(highest > 0, highest, 1)[:, None],
+            np.array([model.threshold or 0 for model in models], dtype=np.int64),
+        )
+
+    def time_simulated_in(self, seconds: float) -> float:
+        per_tick = _SECONDS_PER_TICK + _SECONDS_PER_VARIANT * self._start.shape[1]
+        return seconds / per_tick / self._tick_rate
+
+    def rates(self, warmup: float, horizon: float, random: np.random.Generator) -> Floats:
+        levels = self._start.copy()
+        modes = np.zeros_like(levels[1:])
+        for duration in (warmup, horizon):
+            ticks = int(duration * self._tick_rate) + 1
+            arguments = *self._arrays, self._first.fails_idle, ticks, random, stop_flag()
+            moved = _advance(levels, modes, *arguments)
+        return moved / len(modes) * self._tick_rate / ticks
 
 
 @kernel
@@ -41,37 +60,43 @@ def _advance(
     loads: Ints,
     clock_sums: Floats,
     shares: Floats,
+    thresholds: Ints,
     fails_idle: bool,
-    threshold: int,
     ticks: int,
     random: np.random.Generator,
     stop: Ints,
 ) -> Ints:
-    """Move `levels` and `modes` on; return the parts that each copy's machines moved in all."""
-    count, copies = modes.shape
+    """Move `levels` and `modes` on; return the parts that each variant's machines moved in all."""
+    count, variants = modes.shape
     kinds = len(clock_sums) // count
-    moved = np.zeros(copies, dtype=np.int64)
+    moved, parts = np.zeros(variants, dtype=np.int64), np.zeros(variants, dtype=np.int64)
     for _ in range(ticks):
         if stop[0]:
             break
-        i, kind = divmod(np.searchsorted(clock_sums, (1 - random.random()) * clock_sums[-1]), kinds)
+        clock = np.searchsorted(clock_sums, (1 - random.random()) * clock_sums[-1])
+        i, kind = divmod(clock, kinds)
         kind -= kinds // 2
         draw, batch, least = random.random(), loads[0, i], loads[1, i]
-        for copy in range(copies):
-            parts = min(batch, levels[i, copy]) if i > 0 else batch
-            if i < count - 1:
-                parts = min(parts, capacities[i + 1] - levels[i + 1, copy])
-            is_up, is_free = modes[i, copy] == 0, parts >= least
-            if kind == _CYCLE:
-                parts *= is_up & is_free & (draw < shares[i, copy])
-                levels[i, copy] -= parts
-                levels[i + 1, copy] += parts
-                moved[copy] += parts
-            elif kind > 0:
-                if is_up and (is_free or fails_idle):
-                    modes[i, copy] = kind
-            elif modes[i, copy] == -kind:
-                contested = threshold > 0 and modes[1 - i, copy] > 0
-                if not (contested and (levels[1, copy] < threshold) == (i == 1)):
-                    modes[i, copy] = 0
+        for v in range(variants):
+            supply = batch if i == 0 else levels[i, v]
+            room = batch if i == count - 1 else capacities[i + 1, v] - levels[i + 1, v]
+            parts[v] = min(batch, supply, room)
+        if kind == _CYCLE:
+            for v in range(variants):
+                parts[v] *= (modes[i, v] == 0) & (parts[v] >= least) & (draw < shares[clock, v])
+                moved[v] += parts[v]
+            for v in range(variants):
+                levels[i, v] -= parts[v]
+            for v in range(variants):
+                levels[i + 1, v] += parts[v]
+            continue
+        for v in range(variants):
+            if draw >= shares[clock, v]:
+                continue
+            if kind > 0 and modes[i, v] == 0 and (parts[v] >= least or fails_idle):
+                modes[i, v] = kind
+            elif kind < 0 and modes[i, v] == -kind:
+                contested = thresholds[v] > 0 and modes[1 - i, v] > 0
+                if not (contested and (levels[1, v] < thresholds[v]) == (i == 1)):
+                    modes[i, v] = 0
     return moved

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lineslib import markov, simulation
-from lineslib._util import Floats, interruptible, progress
-from lineslib.exponential._coupled import coupled_rates
+from lineslib._util import Floats
+from lineslib.exponential._coupled import CoupledLines
 from lineslib.exponential._deadlock import deadlock_message
 from lineslib.exponential._exact import check_size
 from lineslib.exponential._simulation import ExponentialRun
@@ -29,8 +29,6 @@ if TYPE_CHECKING:
 _TWO_MACHINE_COST, _MANY_MACHINE_COST = (2e-4, 1e-7), (2e-3, 1e-5)
 # The band of two machines has C1 * C2 entries to update per state, but many of them stay zero.
 _BATCH_EXPONENT = 0.7
-# These give each sensitivity a margin near 0.01, in about a second per machine.
-_COUPLED_STEP, _COUPLED_RUNS, _TICKS_PER_MACHINE = 0.02, 10, 400_000
 _FAR_ABOVE_CYCLES = 200  # a mean capacity at which random cycles cost at most half a per cent
 # Their cost falls as 1 / N in each buffer, so the best reserve grows with the root of the capacity.
 _RESERVE = 3.0
@@ -41,7 +39,8 @@ class ExponentialToolkit(Toolkit):
     """Long lines are compared through a fluid line whose output varies as much."""
 
     line: "ExponentialLine"
-    is_compiled = True
+    is_compiled = has_approximation = True
+    simulated_step, seconds_per_pair = 0.02, 0.15
 
     def assumptions(self) -> str:
         return (
@@ -131,21 +130,12 @@ class ExponentialToolkit(Toolkit):
     def start_levels(self) -> tuple[int, ...]:
         return self.line._model.start
 
-    def simulated_slopes(self) -> Floats | None:
-        """From coupled copies. With a common seed alone, two runs would drift apart at once."""
-        machines = self.line.machines
-        count, ticks = len(machines), _TICKS_PER_MACHINE * len(machines)
-        horizon = ticks / sum(m.rate + sum(map(sum, m.modes)) for m in machines)
-        rate = min(self.line.isolated_rates())
-        if simulation.rarest_stop(self.profiles, rate, horizon, simulation.NEGLIGIBLE_STOP):
-            return None
-        changes = _COUPLED_STEP * np.eye(count)
-        factors, warmup = 1 + np.hstack([-changes, changes]), min(self.settling_time, horizon)
-        run = partial(coupled_rates, self.line._model, factors, warmup, ticks)
-        streams = np.random.default_rng(0).spawn(_COUPLED_RUNS)
-        shown = progress(streams, total=_COUPLED_RUNS, description="sensitivities")
-        rates = np.array([interruptible(partial(run, stream), math.inf) for stream in shown])
-        return (rates[:, count:] - rates[:, :count]) / (2 * _COUPLED_STEP)
+    def simulated_gains(
+        self, variants: Sequence[Any], margin: float, seconds: float
+    ) -> simulation.PairedGains:
+        # With a common seed alone, two runs would drift apart at once.
+        lines = CoupledLines([line._model for line in (self.line, *variants)])
+        return simulation.ensemble_gains(self, lines, seconds, seed=0)
 
     def _as_fluid(self) -> FluidLine:
         """A fluid line whose machines match the mean and variance of the exponential ones' output.

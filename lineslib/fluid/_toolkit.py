@@ -6,14 +6,13 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from lineslib import simulation
-from lineslib._util import Floats
 from lineslib.fluid import _simulation
 from lineslib.fluid._perturbation import best_capacities
 from lineslib.fluid._profiles import member_profile
 from lineslib.fluid._stage import MAX_STATES, as_machine, joint_state_count, like_machine
 from lineslib.fluid.decomposition import solve_decomposition
 from lineslib.performance import Performance
-from lineslib.toolkit import RUN_SECONDS, Toolkit
+from lineslib.toolkit import Toolkit
 
 if TYPE_CHECKING:
     from lineslib.fluid._line import FluidLine
@@ -32,7 +31,8 @@ class FluidToolkit(Toolkit):
 
     line: "FluidLine"
     divisible = True
-    is_compiled = True
+    is_compiled = has_approximation = True
+    seconds_per_pair = 0.15
 
     def assumptions(self) -> str:
         return (
@@ -91,9 +91,3 @@ class FluidToolkit(Toolkit):
     @cached_property
     def profiles(self) -> list[simulation.Profile]:
         return list(map(member_profile, self.line.machines))
-
-    def simulated_slopes(self) -> Floats | None:
-        rate, observed = min(self.line.isolated_rates()), self.time_simulated_in(RUN_SECONDS)
-        if simulation.rarest_stop(self.profiles, rate, observed / 10, simulation.NEGLIGIBLE_STOP):
-            return None
-        return super().simulated_slopes()

@@ -8,8 +8,7 @@ is T times its final value, less d * t for each change d at a time t.
 
 Every cycle draws its length, its rejects and its failures from a random stream of its own, fixed
 by the station and by the cycle's number. So two lines with one seed meet the same luck on the same
-part, even if their speeds, buffers or numbers of machines differ. numpy's generators take too long
-to seed for that, so the streams are SplitMix64 (Steele, Lea and Flood, 2014).
+part, even if their speeds, buffers or numbers of machines differ.
 """
 
 import math
@@ -18,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from lineslib._util import kernel
+from lineslib._util import STREAM_STEP, bits_at, kernel, uniform_at
 
 # The states of a machine, and the rows of the totals that hold the time spent in them.
 STARVED, WORKING, BLOCKED, IN_REPAIR, AWAITING_REPAIR, CHANGING_OVER = range(6)
@@ -60,8 +59,6 @@ SHARED = np.dtype(
     ]
 )
 
-_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
-_MIXERS = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 
 # These functions allocate nothing. Counting references to their arrays would take most of the time.
 _step = partial(
@@ -282,7 +279,7 @@ def _make_idle(
 def _draw_cycle(station: Any, machine: Any) -> None:
     """Give the machine the stream of the station's next cycle, and draw its length and rejects."""
     station.cycles += 1
-    machine.stream = _mixed(station.key + np.uint64(station.cycles) * _GOLDEN)
+    machine.stream = bits_at(station.key + np.uint64(station.cycles) * STREAM_STEP)
     machine.work_left, machine.parts = station.cycle_time, station.batch
     if station.cycle_shape < math.inf:
         machine.work_left *= _gamma(machine, station.cycle_shape) / station.cycle_shape
@@ -381,17 +378,10 @@ def _sift_up(events: Any, gap: int, time: float, number: int) -> None:
 
 
 @_step
-def _mixed(bits: Any) -> Any:
-    bits = (bits ^ (bits >> np.uint64(30))) * _MIXERS[0]
-    bits = (bits ^ (bits >> np.uint64(27))) * _MIXERS[1]
-    return bits ^ (bits >> np.uint64(31))
-
-
-@_step
 def _uniform(machine: Any) -> float:
     """The next number of the machine's stream, strictly between 0 and 1."""
-    machine.stream += _GOLDEN
-    return (np.int64(_mixed(machine.stream) >> np.uint64(12)) + 0.5) * 2.0**-52
+    machine.stream += STREAM_STEP
+    return uniform_at(machine.stream)
 
 
 @_step

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
-from lineslib._util import Floats, stop_flag
+from lineslib._util import Floats, new_streams, stop_flag
 from lineslib.plant import _kernel
 from lineslib.plant._kernel import NONE, UNLIMITED
 from lineslib.simulation import Observation
@@ -69,7 +69,7 @@ class PlantRun:
         run = copy.copy(self)
         for name in ("_stations", "_machines", "_pending", "_events", "_shared"):
             setattr(run, name, getattr(self, name).copy())
-        run._stations["key"] = random.integers(2**64, size=len(self._counts), dtype=np.uint64)
+        run._stations["key"] = new_streams(random, len(self._counts))
         return run
 
     def fill(self, buffers: Sequence[int]) -> None:

@@ -26,7 +26,6 @@ if TYPE_CHECKING:
     from lineslib.plant._line import PlantLine
 
 _SCORED_PARTS = 30_000  # in a run that scores an allocation
-_SLOPE_SECONDS, _SLOPE_MARGIN = 0.1, 0.02  # for each run of a pair; of a gain per unit of change
 _PHASE_SECONDS = 0.01
 _REJECTS_PER_EVENT = 30  # Drawing this many takes as long as an event.
 _TIME_SHARES = {
@@ -44,7 +43,7 @@ class PlantToolkit(Toolkit):
 
     line: "PlantLine"
     is_compiled = True
-    simulated_step = 0.02
+    simulated_step, seconds_per_pair = 0.03, 0.12
     fewest_events = 50_000  # One part more or less must not show in a run of fixed cycles.
 
     def assumptions(self) -> str:
@@ -141,17 +140,6 @@ class PlantToolkit(Toolkit):
     @cached_property
     def settling_time(self) -> float:
         return _time_scales.settling_time(self.line, self.profiles)
-
-    def simulated_slopes(self) -> Floats:
-        count, step = len(self.line.stations), self.simulated_step
-        variants = [
-            toolkit_of(self.line.with_faster_machine(i, factor))
-            for factor in (1 + step, 1 - step)
-            for i in range(count)
-        ]
-        seconds = _SLOPE_SECONDS * (len(variants) + 1)
-        gains, rate, _ = simulation.paired_gains(self, variants, _SLOPE_MARGIN * step, seconds, 1)
-        return rate * (gains[:, :count] - gains[:, count:]) / (2 * step)
 
     def _steady_start(self) -> PlantRun:
         start = PlantRun(self.line)

@@ -10,7 +10,7 @@ from lineslib.simulation._experiments import (
     run_or_approximation,
     to_precision,
 )
-from lineslib.simulation._paired import paired_gains
+from lineslib.simulation._paired import Ensemble, PairedGains, ensemble_gains, paired_gains
 from lineslib.simulation._replications import Estimate, half_width, performance_of
 from lineslib.simulation._rule_simulator import RuleSimulator
 from lineslib.simulation._runs import Observation, Run, Simulator
@@ -27,14 +27,17 @@ from lineslib.simulation._time_scales import (
 __all__ = [
     "NEGLIGIBLE_STOP",
     "RELAXATIONS",
+    "Ensemble",
     "Estimate",
     "Observation",
+    "PairedGains",
     "Profile",
     "RuleSimulator",
     "Run",
     "Simulator",
     "Stop",
     "check_events",
+    "ensemble_gains",
     "for_each",
     "for_horizon",
     "half_width",

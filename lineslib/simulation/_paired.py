@@ -8,13 +8,13 @@ intervals are plain Student's intervals.
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
 
 from lineslib._util import Floats, interruptible, progress
 from lineslib.notes import Note
-from lineslib.simulation._cautions import SETTLED_ENOUGH, on_rare_stop, on_warm_up
+from lineslib.simulation._cautions import SETTLED_ENOUGH, on_rare_stop
 from lineslib.simulation._experiments import observe, streams
 from lineslib.simulation._time_scales import NEGLIGIBLE_STOP, rarest_stop
 
@@ -37,13 +37,23 @@ class PairedGains(NamedTuple):
     notes: list[Note]
 
 
+class Ensemble(Protocol):
+    """Several lines that one simulator runs together."""
+
+    def time_simulated_in(self, seconds: float) -> float:
+        """How much of the lines' time the simulator covers in this much computing."""
+
+    def rates(self, warmup: float, horizon: float, random: np.random.Generator) -> Floats:
+        """The production rate of each line in one run."""
+
+
 def paired_gains(
     tools: "Toolkit", variants: Sequence["Toolkit"], margin: float, seconds: float, seed: int
 ) -> PairedGains:
     """The runs aim at a half-width of `margin`, or of 5% of the gain, within about `seconds`."""
-    budget = tools.time_simulated_in(seconds) / (len(variants) + 1)  # for each line
-    budget = min(max(budget, _time_needed(tools, budget)), _MOST_OVERRUN * budget)
-    warmup = min(SETTLED_ENOUGH * tools.settling_time, budget / 4 / _REPLICATIONS)
+    budget = tools.time_simulated_in(seconds) / (len(variants) + 1)
+    budget = _affordable(tools, tools.whole_time(budget))
+    warmup = _warm_up(tools, budget)
     seeds = np.random.SeedSequence(seed).generate_state(3).tolist()
     rate = observe(tools, warmup, tools.whole_time(budget / 4), 1, seeds[0])[0].production_rate
     if rate == 0:
@@ -67,17 +77,46 @@ def paired_gains(
     differences = [(main([time], variant)[:, 0] - own[time]) @ weights for variant, time in jobs]
     rate = float(own[max(own)][:, 0].mean())
 
-    notes = on_warm_up(tools, warmup, min(own))
-    if rare := rarest_stop(tools.profiles, rate, _REPLICATIONS * min(own), NEGLIGIBLE_STOP):
-        notes.append(on_rare_stop(tools.line.labels, rare))
-    return PairedGains(np.transpose(differences) / (rate or math.nan), rate, notes)
+    notes = _cautions(tools, rate, warmup, min(own))
+    return PairedGains(np.transpose(differences) / (rate or math.inf), rate, notes)
 
 
-def _time_needed(tools: "Toolkit", budget: float) -> float:
-    """For each line: enough to settle in every replication, and to meet every stop that matters."""
+def ensemble_gains(tools: "Toolkit", lines: Ensemble, seconds: float, seed: int) -> PairedGains:
+    """The same for variants that are simulated side by side, after the line itself."""
+    budget = _affordable(tools, lines.time_simulated_in(seconds))
+    warmup = _warm_up(tools, budget)
+    horizon = budget / _REPLICATIONS - warmup
+    shown = progress(streams(seed, _REPLICATIONS), total=_REPLICATIONS, description="replications")
+    rates = np.array([interruptible(partial(lines.rates, warmup, horizon, s), 1.0) for s in shown])
+    rate = float(rates[:, 0].mean())
+    gains = (rates[:, 1:] - rates[:, :1]) / (rate or math.inf)
+    return PairedGains(gains, rate, _cautions(tools, rate, warmup, horizon))
+
+
+def _affordable(tools: "Toolkit", budget: float) -> float:
+    """The time to simulate one line for: more than the budget, if it needs more to be trusted."""
     rate = min((profile.rate for profile in tools.profiles), default=0.0)
     rare = rarest_stop(tools.profiles, rate, budget / 4, NEGLIGIBLE_STOP)
-    return max(_REPLICATIONS * tools.settling_time, 4 * rare.time_needed if rare else 0.0)
+    needed = max(_REPLICATIONS * tools.settling_time / 2, 4 * rare.time_needed if rare else 0.0)
+    return min(max(budget, needed), _MOST_OVERRUN * budget)
+
+
+def _warm_up(tools: "Toolkit", budget: float) -> float:
+    return min(SETTLED_ENOUGH * tools.settling_time, budget / 4 / _REPLICATIONS)
+
+
+def _cautions(tools: "Toolkit", rate: float, warmup: float, horizon: float) -> list[Note]:
+    notes = []
+    # The start affects both runs of a pair alike, so a gain needs less warm-up than a level does.
+    if warmup + horizon < SETTLED_ENOUGH * tools.settling_time / 3:
+        text = (
+            "The line may be too slow to settle for these runs. They show what a change gains "
+            "while the buffers are still filling, which may differ from its gain in the long run."
+        )
+        notes.append(Note(text, "short-warm-up"))
+    if rare := rarest_stop(tools.profiles, rate, _REPLICATIONS * horizon, NEGLIGIBLE_STOP):
+        notes.append(on_rare_stop(tools.line.labels, rare))
+    return notes
 
 
 def _observed(

@@ -1,10 +1,8 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 from lineslib import ExponentialLine, Machine
-from lineslib.exponential._coupled import coupled_rates
+from lineslib.exponential._coupled import CoupledLines
 
 FIRST = Machine(1, [0.1, 0.2], [0.3, 0.9], batch=2)
 SECOND = Machine(0.8, 0.3, 0.4, batch=3)
@@ -20,10 +18,16 @@ SECOND = Machine(0.8, 0.3, 0.4, batch=3)
         ExponentialLine([FIRST, FIRST], [4], initial_level=1),
     ],
 )
-def test_each_copy_makes_what_its_line_does(line):
-    factors = np.ones((len(line.machines), 2))
-    factors[0] = 0.7, 1.5
-    rates = coupled_rates(line._model, factors, 1000, 4_000_000, np.random.default_rng(1))
-    for factor, rate in zip(factors[0], rates, strict=True):
-        copy = line.replace(machines=[replace(FIRST, rate=factor), *line.machines[1:]])
-        assert rate == pytest.approx(copy.solve().production_rate, rel=0.008)
+def test_each_variant_makes_what_its_line_does(line):
+    first, rest = line.machines[0], line.machines[1:]
+    machines = [
+        first.replace(rate=1.5),
+        first.replace(failure_rate=[0.02, 0.2]),
+        first.replace(repair_rate=[0.3, 3]),
+    ]
+    variants = [line, *(line.replace(machines=[machine, *rest]) for machine in machines)]
+    variants.append(line.replace(buffers=[size + 2 for size in line.buffers]))
+    variants.append(line.replace(technicians=None, threshold=None))
+    lines = CoupledLines([variant._model for variant in variants])
+    rates = lines.rates(1000, 600_000, np.random.default_rng(1))
+    assert rates == pytest.approx([each.solve().production_rate for each in variants], rel=0.008)
