@@ -1,4 +1,4 @@
-# For conda (conda env create -f environment.yml) and Binder. The pins are in requirements.txt.
+# For conda: conda env create -f environment.yml. Binder reads binder/environment.yml instead.
 name: lineslib
 channels:
   - conda-forge
