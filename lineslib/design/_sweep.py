@@ -30,8 +30,9 @@ def sweep(
     grid
         The values of each parameter. The last one changes fastest.
     n_jobs
-        Passed to joblib. By default the work is serial, or goes to the backend that
-        `joblib.parallel_config` names, such as a Dask cluster.
+        The number of processes; -1 uses every core. By default it is the `n_jobs` of an enclosing
+        `joblib.parallel_config`. Without one the work is serial, unless the backend is a Dask
+        cluster, which uses all of its workers.
 
     Returns
     -------
@@ -57,7 +58,9 @@ def sweep(
     if not 0 < count <= _MAX_POINTS:
         raise ValueError(f"grid must have from 1 to {_MAX_POINTS:,} points, got {count:,}")
     points = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
-    parallel = joblib.Parallel(n_jobs=n_jobs, return_as="generator")
+    # joblib's multiprocessing backend can only return all the rows at the end.
+    can_stream = joblib.parallel.get_active_backend()[0].supports_return_generator
+    parallel = joblib.Parallel(n_jobs=n_jobs, return_as="generator" if can_stream else "list")
     rows = parallel(joblib.delayed(_row)(function, point) for point in points)
     return pd.DataFrame(list(progress(rows, total=count, description="sweep")))
 

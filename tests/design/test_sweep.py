@@ -37,6 +37,12 @@ def test_unusable_grids_are_refused(grid):
         sweep(lambda **point: 0, grid)
 
 
+def test_a_backend_that_cannot_stream_its_results_serves_too():
+    with joblib.parallel_config(backend="multiprocessing", n_jobs=2):
+        table = sweep(complex, {"real": [1, 2], "imag": [3]})
+    assert table.value.tolist() == [1 + 3j, 2 + 3j]
+
+
 def test_a_local_dask_cluster_serves_unchanged():
     distributed = pytest.importorskip("distributed", reason="needs the extra 'dask'")
 
