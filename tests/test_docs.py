@@ -12,7 +12,7 @@ import lineslib as ll
 from lineslib.reproduce import _catalogue, _command
 
 ROOT = _catalogue.CHECKOUT
-PAGES = {page.name: page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+PAGES = {page.name: page for page in sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])}
 SCRIPT_ONLY = {"--test", "--lab", "--setup"}
 
 
@@ -47,7 +47,7 @@ def test_commands_name_real_notebooks_and_parameters(tmp_path, monkeypatch):
     for command in commands:
         arguments = shlex.split(command, comments=True)
         if not SCRIPT_ONLY & set(arguments) and not re.search("NAME|KEY|--help", command):
-            options = _command._parser().parse_intermixed_args(arguments)
+            options = _command.parse(arguments)
             _catalogue.overrides(_catalogue.select(options.names or ["papers"]), options.parameters)
 
 

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
-import yaml
+
+from lineslib.reproduce._values import read_value
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries its notebooks inside the package; a checkout has them beside it.
@@ -39,7 +40,7 @@ def overrides(notebooks: Sequence[Path], pairs: Iterable[Sequence[str]]) -> list
         if name not in known:
             raise ValueError(_unknown("parameter", name, known))
     return [
-        {name: _value(name, text, own[name]) for name, text in texts.items() if name in own}
+        {name: read_value(name, text, own[name]) for name, text in texts.items() if name in own}
         for own in defaults
     ]
 
@@ -54,29 +55,6 @@ def _defaults(path: Path) -> dict[str, ast.expr | None]:
                     target = node.targets[0] if isinstance(node, ast.Assign) else node.target
                     defaults[ast.unparse(target)] = node.value
     return defaults
-
-
-def _value(name: str, text: str, default: ast.expr | None) -> Any:
-    if isinstance(default, ast.Constant) and isinstance(default.value, str):
-        return _existing_file(text) if name == "file" else text
-    try:
-        return ast.literal_eval(text)  # first, because YAML reads 1e-3 as text
-    except (ValueError, SyntaxError):
-        try:
-            return yaml.safe_load(text)
-        except yaml.YAMLError:
-            raise ValueError(
-                f"cannot read {text!r} as the value of {name}; write a number, a word, or a list "
-                "such as '[1, 2]'"
-            ) from None
-
-
-def _existing_file(text: str) -> str:
-    """A notebook runs in its own folder, but a user's path starts where the user stands."""
-    path = Path(text).expanduser().absolute()
-    if not path.is_file():
-        raise ValueError(f"there is no file {path}")
-    return str(path)
 
 
 def _unknown(kind: str, name: str, known: Iterable[str]) -> str:

@@ -4,42 +4,58 @@ import argparse
 import contextlib
 import importlib.util
 import os
+import re
 import signal
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 _EPILOGUE = """\
 ./reproduce.sh also takes one of these, as its first argument:
-  --test                run ruff, mypy, import-linter, pytest and nbval
+  --test                run ruff, mypy, import-linter, pytest and nbval, and build the site
   --lab                 open JupyterLab on start-here.ipynb
   --setup               only set up .venv, and compile the solvers
 
 examples:
   ./reproduce.sh
   ./reproduce.sh hadzic-tomic-2017 -p capacity 3 --format pdf --out slides
+  ./reproduce.sh hadzic-tomic-2017 -p L1 0.8,0.9,0.8
   ./reproduce.sh your-line -p file my-line.xlsx -p target 0.8 --out report
   ./reproduce.sh --students my-course
+  ./reproduce.sh --site my-site
 """
+_PART_OF_A_LIST = re.compile(r"(?!--)[-+\d.,;/eE\[\]()]*[\d,;\[\]()][-+\d.,;\[\]()]*")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
-    options = _parser().parse_intermixed_args(arguments)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    options = parse(sys.argv[1:] if arguments is None else arguments)
     try:
-        if importlib.util.find_spec("papermill") is None:
-            raise ValueError(
-                "running notebooks needs lineslib installed with its extra 'notebooks'"
-            )
-        return _run(options) if options.students is None else _write_student_copies(options)
+        with _ending_as_on_interrupt():
+            _require("notebooks", "papermill", "psutil")
+            if options.site is not None:
+                return _build_site(options)
+            return _run(options) if options.students is None else _write_student_copies(options)
     except (ValueError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
-        return 2
+        return 1 if isinstance(error, OSError) else 2
     except KeyboardInterrupt:
-        print("interrupted; the files of unfinished notebooks are as they were", file=sys.stderr)
+        print("interrupted; the files of unfinished work are as they were", file=sys.stderr)
         return 130
+
+
+def parse(arguments: Sequence[str]) -> argparse.Namespace:
+    """The options. A list of numbers that the shell has split at its spaces is joined again."""
+    words: list[str] = []
+    for word in arguments:
+        if words[-3:-2] == ["-p"] and _PART_OF_A_LIST.fullmatch(word):
+            words[-1] += f" {word}"
+        elif words[-2:-1] == ["-p"] and re.match(r"-[\d.]", word):
+            words.append(f" {word}")  # Without the space, argparse takes -1,-5 for an option.
+        else:
+            words.append(word)
+    return _parser().parse_intermixed_args(words)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -59,12 +75,13 @@ def _parser() -> argparse.ArgumentParser:
         default=[],
         dest="parameters",
         metavar=("KEY", "VALUE"),
-        help="set a parameter to a number, a word, or a list such as '[1, 2]'",
+        help="set a parameter to a number, a word, or a list such as 1,2 or '[1, 2]'",
     )
     add("--format", choices=["pdf", "svg"], help="save figures in this format as well as PNG")
     add("--out", type=Path, metavar="DIR", help="write here (with -p or --format: output/)")
     add("--timeout", type=_seconds, default=1800, metavar="SECONDS", help="for one cell (1800)")
     add("--students", type=Path, metavar="DIR", help="only write copies without solutions here")
+    add("--site", type=Path, metavar="DIR", help="only build the web site here")
     return parser
 
 
@@ -72,6 +89,48 @@ def _seconds(text: str) -> int:
     if not (text.isdecimal() and int(text) > 0):
         raise argparse.ArgumentTypeError(f"must be a whole number above 0, got {text!r}")
     return int(text)
+
+
+@contextlib.contextmanager
+def _ending_as_on_interrupt() -> Iterator[None]:
+    """Tidy up after `kill` or a closed terminal, as after Ctrl-C. Under nohup, carry on."""
+    endings = [
+        number for number in signal.Signals if number.name in ("SIGINT", "SIGTERM", "SIGHUP")
+    ]
+    numbers = [number for number in endings if signal.getsignal(number) != signal.SIG_IGN]
+
+    def interrupt(*_: object) -> None:
+        for number in numbers:  # A second signal must not cut the tidying short.
+            signal.signal(number, signal.SIG_IGN)
+        raise KeyboardInterrupt
+
+    with contextlib.ExitStack() as restore:
+        for number in numbers:
+            restore.callback(signal.signal, number, signal.signal(number, interrupt))
+        yield
+
+
+def _require(extra: str, *modules: str) -> None:
+    if not all(map(importlib.util.find_spec, modules)):
+        raise ValueError(
+            f"this needs lineslib's extra {extra!r}. In a clone of lineslib, run: "
+            f'pip install ".[{extra}]"'
+        )
+
+
+@contextlib.contextmanager
+def _writing_to(folder: Path | str | None) -> Iterator[None]:
+    """The error of a full disk names no file."""
+    try:
+        yield
+    except OSError as error:
+        if error.filename or not error.strerror:
+            raise
+        raise OSError(f"cannot write to {folder}: {error.strerror}") from error
+
+
+def _workspace() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(prefix="lineslib-", ignore_cleanup_errors=True)
 
 
 def _run(options: argparse.Namespace) -> int:
@@ -84,25 +143,24 @@ def _run(options: argparse.Namespace) -> int:
     parameters = _catalogue.overrides(notebooks, options.parameters)
     checkout = _catalogue.CHECKOUT
     folder = _output_folder(options, checkout)
-    failures, products = [], []
-    with tempfile.TemporaryDirectory(prefix="lineslib-", ignore_cleanup_errors=True) as scratch:
+    has_failed, products = False, []
+    with _workspace() as workspace:
         jobs = [
-            _execution.Job(path, values, Path(scratch, path.stem), options.format, options.timeout)
+            _execution.Job(path, values, Path(workspace), options.format, options.timeout)
             for path, values in zip(notebooks, parameters, strict=True)
         ]
         with contextlib.closing(_execution.run_all(jobs, min(2, joblib.cpu_count()))) as results:
             for job, failure in results:
-                if failure is not None:
-                    failures.append(f"error: {job.name} failed {failure}")
-                elif folder is not None:
-                    products.append(_publishing.into_folder(job, folder))
-                elif checkout is not None:
-                    products.append(_publishing.into_checkout(job, checkout))
-    for failure in failures:
-        print(failure, file=sys.stderr)
+                with _writing_to(folder or checkout):
+                    if failure is not None:
+                        has_failed = True
+                    elif folder is not None:
+                        products.append(_publishing.into_folder(job, folder))
+                    elif checkout is not None:
+                        products.append(_publishing.into_checkout(job, checkout))
     for product in dict.fromkeys(products):
         print(f"see {product}")
-    return 1 if failures else 0
+    return 1 if has_failed else 0
 
 
 def _write_student_copies(options: argparse.Namespace) -> int:
@@ -111,10 +169,41 @@ def _write_student_copies(options: argparse.Namespace) -> int:
     if set(options.names) - {"course"} or options.parameters or options.format or options.out:
         raise ValueError("--students DIR copies the whole course, and takes no other arguments")
     folder = _writable_folder("--students", options.students, _catalogue.CHECKOUT)
-    current, kept = _students.write_copies(folder)
+    with _writing_to(folder):
+        current, kept = _students.write_copies(folder)
     for path in kept:
         print(f"kept {path}, which has been changed; move it away to get a fresh copy")
     print(f"{len(current)} files are up to date; see {folder / 'start-here.ipynb'}")
+    return 0
+
+
+def _build_site(options: argparse.Namespace) -> int:
+    from lineslib.reproduce import _catalogue, _site
+
+    if options.names or options.parameters or options.format or options.out or options.students:
+        raise ValueError("--site DIR builds the whole site, and takes no other arguments")
+    if _catalogue.CHECKOUT is None:
+        raise ValueError(
+            "--site needs the manual, which only a clone has; run ./reproduce.sh there"
+        )
+    _require("site", "myst_nb", "furo", "sphinx-mathjax-offline")
+    folder = _writable_folder("--site", options.site, _catalogue.CHECKOUT)
+    _site.check_destination(folder)
+    print("building the site (about a minute)", flush=True)
+    with _workspace() as workspace:
+        with _writing_to(workspace):
+            built, faults = _site.build(_catalogue.CHECKOUT, Path(workspace))
+        if faults:
+            print(
+                *faults,
+                f"error: the site has faults, so {folder} is as it was",
+                sep="\n",
+                file=sys.stderr,
+            )
+            return 1
+        with _writing_to(folder):
+            _site.publish(built, folder)
+    print(f"see {folder / 'index.html'}")
     return 0
 
 

@@ -1,11 +1,16 @@
 """Runs notebooks through papermill, each in a process of its own."""
 
+import contextlib
+import errno
 import json
 import logging
 import multiprocessing
 import os
+import shutil
 import signal
 import sys
+import tempfile
+import threading
 import time
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass
@@ -15,26 +20,32 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+import psutil
 from tqdm import tqdm
 
 from lineslib._util import environment
 
 _KERNEL = "lineslib-run"
+_FULL_DISK = tuple(map(os.strerror, (errno.ENOSPC, errno.EDQUOT)))
 
 
 @dataclass(frozen=True)
 class Job:
-    """One run of a notebook. All that it writes goes under `scratch`."""
+    """One run of a notebook. All that it writes goes under `workspace`, which jobs share."""
 
     source: Path
     parameters: dict[str, Any]
-    scratch: Path
+    workspace: Path
     file_format: str | None
     timeout: int
 
     @property
     def name(self) -> str:
         return self.source.stem
+
+    @property
+    def scratch(self) -> Path:
+        return self.workspace / self.name
 
     @property
     def executed(self) -> Path:
@@ -46,7 +57,7 @@ class Job:
 
 
 def run_all(jobs: Sequence[Job], workers: int) -> Generator[tuple[Job, str | None], None, None]:
-    """Yield each job as it ends, with None or with what went wrong."""
+    """Report each job as it ends, and yield it with None or with what went wrong."""
     context = multiprocessing.get_context("spawn")
     waiting = list(jobs)
     running: dict[Any, tuple[Job, BaseProcess, float]] = {}
@@ -70,12 +81,28 @@ def run_all(jobs: Sequence[Job], workers: int) -> Generator[tuple[Job, str | Non
                 process.join()
                 outcome = "done" if message is None else "FAILED"
                 bar.write(f"{outcome:<8} {job.name} ({time.monotonic() - started:.0f} s)")
+                if message is not None:
+                    bar.write(f"error: {job.name} failed {message}", file=sys.stderr)
                 yield job, message
     finally:
         bar.close()
         for _, process, _ in running.values():
-            process.kill()  # Its kernel notices, and ends too.
+            _kill_with_descendants(process.pid)
             process.join()
+
+
+def _kill_with_descendants(pid: int | None) -> None:
+    """A kernel is in a process group of its own, and may be too busy to notice its parent go."""
+    with contextlib.suppress(psutil.NoSuchProcess):
+        worker = psutil.Process(pid)
+        worker.suspend()  # so that it starts no kernel meanwhile
+        _kill([*worker.children(recursive=True), worker])
+
+
+def _kill(processes: Sequence[psutil.Process]) -> None:
+    for process in processes:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            process.kill()
 
 
 def _code_cells(job: Job) -> int:
@@ -92,11 +119,30 @@ def _receive(inbox: Any) -> int | str | None:
 
 def _work(job: Job, outbox: Connection) -> None:
     """Send 1 for each code cell, and at the end None or what went wrong."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_parent, args=(job,), daemon=True).start()
+    logging.disable(logging.CRITICAL)  # The failure is reported once, by the parent.
+    with contextlib.suppress(BrokenPipeError):
+        failure = _execute(job, outbox)
+        if failure and any(words in failure for words in _FULL_DISK):
+            failure += f"\n  A run needs room in {job.workspace.parent}; TMPDIR chooses another."
+        outbox.send(failure)
+        return
+    _end_with_parent(job)
+
+
+def _end_with_parent(job: Job) -> None:
+    """Wait, and if the command is killed outright, do the tidying that it could not."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        _kill(psutil.Process().children(recursive=True))
+        shutil.rmtree(job.workspace, ignore_errors=True)
+        os._exit(1)
+
+
+def _execute(job: Job, outbox: Connection) -> str | None:
     import papermill
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    logging.disable(logging.CRITICAL)  # The failure is reported once, below.
-    _prepare_environment(job)
     place = "at the start"
 
     def on_cell_start(cell: Any, cell_index: int) -> None:
@@ -107,37 +153,41 @@ def _work(job: Job, outbox: Connection) -> None:
             outbox.send(1)
 
     try:
+        _prepare_environment(job)
         notebook = papermill.execute_notebook(
-            job.source,
-            job.executed,
+            nbformat.read(job.source, as_version=4),  # Given a path, it would fill in its braces.
+            None,
             job.parameters,
             kernel_name=_KERNEL,
             cwd=job.source.parent,
             execution_timeout=job.timeout,
+            iopub_timeout=60,  # for a cell's last output; a busy machine can exceed the default 4 s
             request_save_on_cell_execute=False,
             autosave_cell_every=0,
             progress_bar=False,
             on_cell_start=on_cell_start,
         )
-    except papermill.PapermillExecutionError as error:
-        outbox.send(f"{place}\n  {error.ename}: {error.evalue}")
-    except TimeoutError:
-        outbox.send(f"{place}\n  timed out after {job.timeout} s; --timeout allows more")
-    except Exception as error:
-        outbox.send(f"{place}\n  {type(error).__name__}: {error}")
-    else:
+        place = "at the end"
         nbformat.write(_without_stamps(notebook), job.executed)
-        outbox.send(None)
+    except papermill.PapermillExecutionError as error:
+        return f"{place}\n  {error.ename}: {error.evalue}"
+    except TimeoutError:
+        return f"{place}\n  timed out after {job.timeout} s; --timeout allows more"
+    except Exception as error:
+        return f"{place}\n  {type(error).__name__}: {error}"
+    return None
 
 
 def _prepare_environment(job: Job) -> None:
     """Describe a kernel that is this very interpreter, whatever else is registered."""
     folder = job.scratch / "kernels" / _KERNEL
     folder.mkdir(parents=True)
-    command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-    command.append("--IPKernelApp.log_level=CRITICAL")
+    command = [sys.executable, "-Xfrozen_modules=off", "-m", "ipykernel_launcher"]
+    command += ["-f", "{connection_file}", "--IPKernelApp.log_level=CRITICAL"]
     spec = {"argv": command, "display_name": _KERNEL, "language": "python"}
     (folder / "kernel.json").write_text(json.dumps(spec), encoding="utf-8")
+    # The kernel's connection file, like any other temporary file, then goes with the workspace.
+    tempfile.tempdir = os.environ["TMPDIR"] = str(job.scratch)
     os.environ.pop("MPLBACKEND", None)  # A personal backend would keep plots out of the notebook.
     os.environ.update(environment.REPEATABLE, JUPYTER_PATH=str(job.scratch))
     os.environ.update(

@@ -1,23 +1,36 @@
 """The pipeline, on small notebooks in a checkout made for the purpose."""
 
+import errno
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
 import nbformat
+import psutil
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
-from lineslib.reproduce import _catalogue
+from lineslib.reproduce import _catalogue, _execution
 from lineslib.reproduce._command import main
 
 PARAMETERS = 'size: int | None = 2\nrates = [0.5]\nfile = ""'
+# The files that Exhibits.table would save. Importing it would double the time of these tests.
 EXHIBIT = """\
-import pandas as pd
-from lineslib.exhibits import Exhibits
-Exhibits("tiny").table("table-1", pd.DataFrame({"size": [size], "sum": [sum(rates)]}), "A table.")
+import os, pathlib
+folder = pathlib.Path(os.environ["LINESLIB_EXHIBITS"], "tiny")
+folder.mkdir(parents=True)
+(folder / "table-1.csv").write_text(f"size,sum\\n{size},{sum(rates)}\\n")
+(folder / "captions.csv").write_text("name,caption\\ntable-1,A table.\\n")
+(folder / "claims.csv").write_text("where,claim,verdict,evidence,misprint\\n")
 print(file)"""
 
 
 @pytest.fixture
 def checkout(tmp_path, monkeypatch):
-    root = tmp_path / "a checkout"
+    root = tmp_path / "a {checkout}"
     (root / "notebooks" / "papers").mkdir(parents=True)
     monkeypatch.setattr(_catalogue, "CHECKOUT", root)
     monkeypatch.setattr(_catalogue, "NOTEBOOKS", root / "notebooks")
@@ -40,7 +53,9 @@ def files(root):
 
 
 def test_a_rerun_changes_nothing_and_stale_exhibits_go(checkout):
+    handler = signal.getsignal(signal.SIGTERM)
     assert main([]) == 0
+    assert signal.getsignal(signal.SIGTERM) == handler
     first = files(checkout)
     assert (checkout / "figures/tiny/table-1.csv").read_text() == "size,sum\n2,0.5\n"
     assert "[CSV](tiny/table-1.csv)" in (checkout / "figures/README.md").read_text()
@@ -53,9 +68,7 @@ def test_parameters_never_touch_committed_files(checkout, tmp_path, monkeypatch)
     monkeypatch.chdir(tmp_path)
     before = files(checkout / "notebooks")
     (tmp_path / "1.csv").touch()
-    assert (
-        main(["-p", "rates", "[1e-3, 2]", "tiny", "-p", "size", "-7", "-p", "file", "1.csv"]) == 0
-    )
+    assert main(["-p", "rates", "1e-3,2", "tiny", "-p", "size", "-7", "-p", "file", "1.csv"]) == 0
     assert (checkout / "output/tiny/table-1.csv").read_text() == "size,sum\n-7,2.001\n"
     printed = nbformat.read(checkout / "output/tiny.ipynb", 4).cells[-1].outputs[-1].text
     assert printed.strip() == str(tmp_path / "1.csv")
@@ -72,14 +85,71 @@ def test_a_users_own_readme_is_kept(checkout, tmp_path):
 
 def test_failures_name_notebook_cell_and_cause_and_change_nothing(checkout, capsys):
     write_notebook(checkout, "tiny", EXHIBIT, "1 / 0")
-    write_notebook(checkout, "slow", "import time; time.sleep(600)")
+    write_notebook(checkout, "full", f"raise OSError(28, {os.strerror(errno.ENOSPC)!r})")
     before = files(checkout)
-    assert main(["--timeout", "15"]) == 1
+    assert main([]) == 1
     errors = capsys.readouterr().err
     assert "tiny failed in cell 3 (1 / 0)\n  ZeroDivisionError: division by zero" in errors
-    assert "slow failed in cell 2" in errors
-    assert "timed out after 15 s" in errors
+    assert errors.count("A run needs room in") == 1
     assert files(checkout) == before
+
+
+def test_a_cell_is_stopped_at_the_timeout(checkout, capsys):
+    write_notebook(checkout, "tiny", "import time; time.sleep(600)")
+    assert main(["--timeout", "1"]) == 1
+    assert "timed out after 1 s" in capsys.readouterr().err
+
+
+def test_a_full_disk_is_named(checkout, tmp_path, monkeypatch, capsys):
+    def run_all(jobs, workers):
+        (job,) = jobs
+        job.scratch.mkdir()
+        job.executed.write_text(job.source.read_text())
+        yield job, None
+
+    def write_bytes(path, content):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(_execution, "run_all", run_all)
+    monkeypatch.setattr(Path, "write_bytes", write_bytes)
+    assert main(["--out", str(tmp_path / "out")]) == 1
+    assert f"cannot write to {tmp_path / 'out'}: No space left" in capsys.readouterr().err
+
+
+def wait_until(is_done):
+    deadline = time.monotonic() + 120
+    while not is_done():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+@pytest.mark.parametrize("ending", ["SIGTERM", "SIGKILL"])
+def test_a_killed_run_leaves_no_process_and_no_file(checkout, tmp_path, ending):
+    started, temporary = tmp_path / "started", tmp_path / "temporary"
+    temporary.mkdir()
+    # The sum keeps the interpreter's lock, so the kernel cannot see that its parent has gone.
+    busy = f"subprocess.Popen(['sleep', '600']); open({str(started)!r}, 'w'); sum(range(10**11))"
+    write_notebook(checkout, "tiny", f"import subprocess; {busy}")
+    program = (
+        "import pathlib, sys; from lineslib.reproduce import _catalogue, _command;"
+        "_catalogue.NOTEBOOKS = pathlib.Path(sys.argv[1]); _command.main(sys.argv[2:])"
+    )
+    command = [sys.executable, "-c", program, checkout / "notebooks", "--out", tmp_path / "out"]
+    run = psutil.Popen(command, env=os.environ | {"TMPDIR": str(temporary)}, stderr=subprocess.PIPE)
+    wait_until(started.exists)
+    descendants = run.children(recursive=True)
+    assert len(descendants) >= 3
+    run.send_signal(signal.Signals[ending])
+    wait_until(lambda: all(map(has_ended, descendants)))
+    assert b"Traceback" not in run.communicate()[1]
+    assert not list(temporary.iterdir())
 
 
 @pytest.mark.parametrize(
@@ -90,6 +160,8 @@ def test_failures_name_notebook_cell_and_cause_and_change_nothing(checkout, caps
         (["-p", "file", "lost.csv"], ["no file", "lost.csv"]),
         (["-p", "rates", "[1,"], ["cannot read '[1,'"]),
         (["-p", "size", "3", "--out", "figures"], ["holds committed files"]),
+        (["--site", "."], ["holds other files"]),
+        (["--site", "new", "tiny"], ["takes no other arguments"]),
         (["--out", "notebooks/papers/tiny.ipynb/x"], ["--out"]),
     ],
 )

@@ -1,0 +1,146 @@
+"""Gathers the site's sources from a checkout: pages without answers, the reference and the menu.
+
+The sources keep the checkout's layout, so that the links between them hold as they are written.
+"""
+
+import importlib
+import inspect
+import os
+import re
+import shutil
+import tomllib
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath
+from urllib.parse import unquote
+
+import nbformat
+
+from lineslib.reproduce._catalogue import select
+from lineslib.reproduce._students import assignments, student_copy
+
+SETTINGS = "docs/site"
+_HOME = "index.md"  # The README becomes this.
+_PUBLIC_MODULES = ("lineslib", "lineslib.design", "lineslib.plotting", "lineslib.symbolic")
+_DOWNLOADS = {".csv", ".tsv", ".xlsx", ".png", ".svg", ".pdf"}  # Other files are shown as text.
+_LANGUAGES = {".py": "python", ".sh": "bash", ".toml": "toml", ".yml": "yaml", ".cff": "yaml"}
+
+_LINK = re.compile(
+    r"\[(?P<text>[^\[\]]*)\]\((?![a-z]+:|#)(?P<path>[^()\s#]+)(?P<anchor>#[^()\s]*)?\)"
+)
+_HTML_IMAGE = re.compile(r'<img [^>]*src="(?![a-z]+:)([^"]+)"')
+_HTML_ANCHOR = re.compile(r'^<a (?:id|name)="([^"]+)"></a>$', re.MULTILINE)
+# An opening mark without its closing one hides the rest of the page, which is the safe side.
+_ANSWERS = re.compile(r"<!-- answers -->.*?(?:<!-- /answers -->|\Z)", re.DOTALL)
+
+
+def gather(checkout: Path, sources: Path) -> None:
+    """Write all that Sphinx reads into `sources`."""
+    pages = _Pages(checkout, sources)
+    texts = {pages.name(path): pages.text(path) for path in pages.paths}
+    texts |= dict(_reference())
+    sections = tomllib.loads((checkout / SETTINGS / "contents.toml").read_text(encoding="utf-8"))
+    texts[_HOME] += _menu(sections, sorted(texts.keys() - {_HOME}))
+    for name, text in texts.items():
+        _write(sources / name, text)
+
+
+class _Pages:
+    """The pages of a checkout. Reading one brings along the other files that it links to."""
+
+    def __init__(self, checkout: Path, sources: Path) -> None:
+        self._checkout, self._sources = checkout, sources
+        named = ("README.md", "CONTRIBUTING.md", "figures/README.md")
+        manual = [p for p in checkout.glob("docs/**/*.md") if ".ipynb_checkpoints" not in p.parts]
+        self.paths = [*(checkout / name for name in named), *manual, *select(["all"])]
+        self.paths += assignments()
+
+    def name(self, path: Path) -> str:
+        name = path.relative_to(self._checkout).as_posix()
+        return _HOME if name == "README.md" else name
+
+    def text(self, path: Path) -> str:
+        if path.suffix == ".md":
+            return self._markdown(path.read_text(encoding="utf-8"), path)
+        notebook = student_copy(path, keep_outputs=path not in assignments())
+        for cell in notebook.cells:
+            if cell.cell_type == "markdown":
+                cell.source = self._markdown(cell.source, path)
+            elif "skip-execution" in cell.metadata.get("tags", []):
+                note = {"text/markdown": "*The controls appear when you run this notebook.*"}
+                cell.outputs = [nbformat.v4.new_output("display_data", note)]
+        notebook.metadata.language_info = {"name": "python", "pygments_lexer": "python"}
+        return nbformat.writes(notebook)
+
+    def _markdown(self, text: str, page: Path) -> str:
+        text = _HTML_ANCHOR.sub(r"(\1)=", _ANSWERS.sub("", text))
+        for image in _HTML_IMAGE.findall(text):
+            self._bring(self._target(image, page))
+        return _LINK.sub(lambda link: self._link(link, page), text)
+
+    def _target(self, written: str, page: Path) -> Path:
+        return Path(os.path.normpath(page.parent / unquote(written)))
+
+    def _link(self, link: re.Match[str], page: Path) -> str:
+        target = self._target(link["path"], page)
+        if target.is_dir() and target.is_relative_to(self._checkout):
+            return link["text"]  # A site has no folders to show.
+        name = self.name(target) if target in self.paths else self._bring(target)
+        if name is None:
+            return link[0]  # Sphinx reports it, unless it is code that only looks like a link.
+        route = Path(os.path.relpath(self._checkout / name, page.parent)).as_posix()
+        return f"[{link['text']}](<{route}{link['anchor'] or ''}>)"
+
+    def _bring(self, file: Path) -> str | None:
+        """Copy a file that is no page, or list it on a page of its own. Returns its new name."""
+        if not (file.is_file() and file.is_relative_to(self._checkout)) or file.suffix == ".ipynb":
+            return None
+        name = self.name(file)
+        if file.suffix in _DOWNLOADS:
+            (self._sources / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, self._sources / name)
+            return name
+        text = _ANSWERS.sub("", file.read_text(encoding="utf-8"))
+        fence, language = "`" * 8, _LANGUAGES.get(file.suffix, "text")
+        listing = f"listings/{name.lstrip('.')}.md"  # Web hosts hide what starts with a dot.
+        head = f"---\norphan: true\nnosearch: true\n---\n# `{name}`"
+        _write(self._sources / listing, f"{head}\n\n{fence}{language}\n{text}\n{fence}\n")
+        return listing
+
+
+def _reference() -> Iterator[tuple[str, str]]:
+    """A page for each public module, made of the docstrings of the names that it exports."""
+    for name in _PUBLIC_MODULES:
+        module = importlib.import_module(name)
+        names = [item for item in module.__all__ if callable(getattr(module, item))]
+        blocks = [
+            f"{name}\n{'=' * len(name)}",
+            f".. automodule:: {name}\n   :no-members:",
+            ".. autosummary::\n   :signatures: none\n\n" + "\n".join(f"   {n}" for n in names),
+        ]
+        for item in names:
+            kind = "class" if inspect.isclass(getattr(module, item)) else "function"
+            blocks.append(f".. auto{kind}:: {item}")
+        yield f"api/{name}.rst", "\n\n".join(blocks) + "\n"
+
+
+def _menu(sections: dict[str, list[str]], pages: list[str]) -> str:
+    """Sphinx's tables of contents. It warns of a page that is in none."""
+    placed = {name for entries in sections.values() for name in entries}
+    menu = ""
+    for caption, entries in sections.items():
+        listed: list[str] = []
+        for entry in entries:
+            matches = [p for p in pages if p == entry or (p not in placed and _matches(p, entry))]
+            placed.update(matches)
+            listed += matches
+        menu += "\n".join(["\n\n```{toctree}", ":hidden:", f":caption: {caption}", *listed, "```"])
+    return menu
+
+
+def _matches(page: str, pattern: str) -> bool:
+    return PurePosixPath("/", page).match(f"/{pattern}")
+
+
+def _write(path: Path, text: str) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(text, encoding="utf-8")
