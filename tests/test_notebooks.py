@@ -2,9 +2,7 @@
 
 import ast
 import importlib
-import os
 import re
-from pathlib import Path
 
 import nbformat
 import pandas as pd
@@ -24,13 +22,16 @@ EXHIBIT_COUNTS = {
 }
 
 
-@pytest.mark.parametrize("paper", [path.stem for path in select(["papers"])])
-def test_committed_exhibits_match_fresh_ones(paper, tmp_path):
-    if saved_by_nbval := os.environ.get("FRESH_EXHIBITS"):
-        tmp_path = Path(saved_by_nbval)
-    else:
-        assert main([paper, "--out", str(tmp_path)]) == 0
-    fresh, committed = (sorted((folder / paper).iterdir()) for folder in (tmp_path, FIGURES))
+def after_its_notebook(path):
+    """The group is the one in which conftest.py puts the notebook's cells."""
+    return pytest.param(path.stem, marks=pytest.mark.xdist_group(f"papers-{path.stem}"))
+
+
+@pytest.mark.parametrize("paper", [after_its_notebook(path) for path in select(["papers"])])
+def test_committed_exhibits_match_fresh_ones(paper, saved_exhibits):
+    if not (saved_exhibits / paper).exists():  # nbval is not part of this run
+        assert main([paper, "--out", str(saved_exhibits)]) == 0
+    fresh, committed = (sorted((folder / paper).iterdir()) for folder in (saved_exhibits, FIGURES))
     assert [path.name for path in fresh] == [path.name for path in committed]
     exhibits = {path.stem for path in fresh if path.stem.startswith(("figure-", "table-"))}
     assert len(exhibits) == EXHIBIT_COUNTS[paper]
