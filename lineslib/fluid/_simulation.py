@@ -2,21 +2,30 @@
 
 Between events all speeds are constant, so levels move in straight lines. An event is a change of
 a stage's state, or a buffer's reaching an end. Each stage carries the time left in its state,
-which runs down at the stage's pace.
+which runs down at the stage's pace. An event changes the speeds only of the stages that are
+joined to it by empty or full buffers.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from lineslib._util import Floats, Ints, kernel, stop_flag
+from lineslib._util import STREAM_STEP, Floats, Ints, kernel, new_streams, stop_flag, uniform_at
 from lineslib.fluid._stage import Stage, chain_of
 from lineslib.machine import Machine
 from lineslib.simulation import Observation
 
+# The rows of a table with a column for each stage. The first are totals over the run.
 _LEVEL, _BLOCKED, _STARVED, _WORKED, _FLOW, _SHORTFALL = range(6)
+# The others have held since the time _SINCE: the stage's own speed, the limits on it from upstream
+# and downstream, its actual speed, its pace, and the rate at which its shortfall grows.
+_SINCE, _OWN, _SUPPLY, _DEMAND, _ACTUAL, _PACE, _SHORTFALL_RATE, _ROWS = range(6, 14)
+
+# Either one generator for the whole line, or the state of each stage's own stream.
+_Randomness = tuple[np.random.Generator | None, np.ndarray | None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,10 +118,19 @@ def event_rate(members: Sequence[Machine | Stage]) -> float:
 
 
 class FluidRun:
-    """One run from empty buffers."""
+    """One run from empty buffers.
 
-    def __init__(self, model: Model, random: np.random.Generator) -> None:
-        self.model, self.random, self.now = model, random, _start(model, random)
+    With `own_streams`, each stage draws from a stream of its own. Two lines with one seed then meet
+    the same luck at the same stage, in whatever order their events come.
+    """
+
+    def __init__(
+        self, model: Model, random: np.random.Generator, *, own_streams: bool = False
+    ) -> None:
+        self.model, self.now = model, _start(model, random)
+        self.random = (
+            (None, new_streams(random, len(model.starts))) if own_streams else (random, None)
+        )
         self.expected_rows = 2
 
     def warm_up(self, duration: float) -> None:
@@ -141,13 +159,13 @@ class FluidRun:
         """
         count = len(self.model.starts)
         log = np.empty((self.expected_rows, 3 * count + 1))
-        rows = _advance(self.model, *self.now, duration, self.random, log, stop_flag())[1]
+        rows = _advance(self.model, *self.now, duration, self.random, log)[1]
         self.expected_rows, log = 2 * rows, log[:rows]
         return log[:, -1], log[:, count : 2 * count], log[:, 2 * count : 3 * count]
 
     def _totals(self, duration: float) -> Floats:
         no_log = np.empty((0, 0))
-        return _advance(self.model, *self.now, float(duration), self.random, no_log, stop_flag())[0]
+        return _advance(self.model, *self.now, float(duration), self.random, no_log)[0]
 
 
 def sample_path(model: Model, horizon: float, seed: int | None) -> SamplePath:
@@ -158,7 +176,7 @@ def sample_path(model: Model, horizon: float, seed: int | None) -> SamplePath:
     def record(rows: int) -> tuple[Floats, int]:
         random = np.random.default_rng(sequence)
         log = np.empty((rows, 3 * stages + 1))
-        return log, _advance(model, *_start(model, random), horizon, random, log, stop_flag())[1]
+        return log, _advance(model, *_start(model, random), horizon, (random, None), log)[1]
 
     # The first pass only counts the rows.
     log, _ = record(record(0)[1])
@@ -171,87 +189,150 @@ def _start(model: Model, random: np.random.Generator) -> tuple[Ints, Floats, Flo
     return model.starts.copy(), clocks, np.zeros(len(model.capacities))
 
 
-@kernel
 def _advance(
     model: Model,
     states: Ints,
     clocks: Floats,
     levels: Floats,
     duration: float,
-    random: np.random.Generator,
+    random: _Randomness,
     log: Floats,
-    stop: Ints,
 ) -> tuple[Floats, int]:
     """Move the line on. Return its totals and the number of rows; write those that fit in `log`."""
-    count, capacities, speeds = len(states), model.capacities, model.speeds
-    totals = np.zeros((6, count))
-    supply, demand = np.empty(count), np.empty(count)
-    actual, shares, paces = np.empty(count), np.empty(count), np.empty(count)
-    time, rows = 0.0, 0
-    while True:
-        # A limit on speed passes downstream through empty buffers, and upstream through full ones.
-        supply[0], demand[-1] = speeds[states[0]], speeds[states[-1]]
-        for k in range(1, count):
-            own = speeds[states[k]]
-            supply[k] = min(own, supply[k - 1]) if levels[k - 1] <= 0 else own
-        for k in range(count - 2, -1, -1):
-            own = speeds[states[k]]
-            demand[k] = min(own, demand[k + 1]) if levels[k] >= capacities[k] else own
+    table = np.zeros((_ROWS, len(states)))
+    rows = _run(model, states, clocks, levels, float(duration), *random, table, log, stop_flag())
+    return table[:_SINCE], rows
 
-        step, event = duration - time, -1
-        for k in range(count):
-            own = speeds[states[k]]
-            actual[k] = min(supply[k], demand[k])
-            shares[k] = 1.0 if actual[k] == own else actual[k] / own
-            paces[k] = shares[k] if model.slowed else 1.0
-            if clocks[k] < step * paces[k]:
-                step, event = clocks[k] / paces[k], k
-        for k in range(count - 1):
-            drift = actual[k] - actual[k + 1]
-            room = capacities[k] - levels[k] if drift > 0 else levels[k]
-            if room < step * abs(drift):
-                step, event = room / abs(drift), count + k
+
+# These kernels allocate nothing, so they need not count references to their arrays.
+_step = partial(
+    kernel, _nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
+)
+
+
+@partial(kernel, _nrt=False)
+def _run(
+    model: Model,
+    states: Ints,
+    clocks: Floats,
+    levels: Floats,
+    duration: float,
+    random: np.random.Generator | None,
+    streams: np.ndarray | None,
+    table: Floats,
+    log: Floats,
+    stop: Ints,
+) -> int:
+    """The loop over events. Each may change the speeds of the stages from `first` to `last`."""
+    count, capacities = len(states), model.capacities
+    time, rows, first, last = 0.0, 0, 0, count - 1
+    while True:
+        is_over = time >= duration or stop[0]
+        if is_over:  # Every stage's totals are brought up to date.
+            first, last = 0, count - 1
+        while first > 0 and not 0 < levels[first - 1] < capacities[first - 1]:
+            first -= 1
+        while last < count - 1 and not 0 < levels[last] < capacities[last]:
+            last += 1
+        _add_to_totals(table, time, first, last)
+        _set_speeds(table, model, states, levels, first, last)
+        step, event = _next_event(table, clocks, levels, capacities, duration - time)
 
         if rows < len(log):
-            _write(log[rows], time, levels, states, actual)
-            log[rows, -1] = event
+            for k in range(count):
+                log[rows, k] = levels[k - 1] if k else time
+                log[rows, count + k], log[rows, 2 * count + k] = states[k], table[_ACTUAL, k]
+            log[rows, 3 * count] = event
         rows += 1
-        if time >= duration or stop[0]:
-            return totals, rows
+        if is_over:
+            return rows
 
-        for k in range(count):
-            clocks[k] = max(clocks[k] - step * paces[k], 0.0)
-            totals[_SHORTFALL, k] += step * paces[k] * model.shortfalls[states[k]]
-            if speeds[states[k]] > 0:
-                # The tighter limit takes the blame for lost speed. Equal limits share it.
-                blame = 0.5 if supply[k] == demand[k] else 1.0 if supply[k] < demand[k] else 0.0
-                totals[_STARVED, k] += step * (1 - shares[k]) * blame
-                totals[_BLOCKED, k] += step * (1 - shares[k]) * (1 - blame)
-                totals[_WORKED, k] += step * shares[k]
-        totals[_FLOW, -1] += step * actual[-1]
-        for k in range(count - 1):
-            moved = min(max(levels[k] + step * (actual[k] - actual[k + 1]), 0.0), capacities[k])
-            totals[_LEVEL, k] += step * (levels[k] + moved) / 2
-            levels[k] = moved
-
-        time = duration if event < 0 else min(time + step, duration)
+        _pass_time(table, clocks, levels, capacities, step)
+        time = duration if event < 0 or time + step > duration else time + step
         if event >= count:
-            k = event - count
-            levels[k] = capacities[k] if actual[k] > actual[k + 1] else 0.0
+            first = last = k = event - count
+            levels[k] = capacities[k] if table[_ACTUAL, k] > table[_ACTUAL, k + 1] else 0.0
         elif event >= 0:
-            arc, draw = model.first_arcs[states[event]], random.random()
+            first = last = event
+            if random is not None:  # numba compiles only the branch that applies.
+                draw, stay = random.random(), random.standard_exponential()
+            if streams is not None:
+                middle = streams[event] + STREAM_STEP
+                streams[event] = middle + STREAM_STEP
+                draw, stay = uniform_at(middle), -np.log(uniform_at(streams[event]))
+            arc = model.first_arcs[states[event]]
             while draw >= model.thresholds[arc]:
                 arc += 1
             states[event] = model.targets[arc]
-            clocks[event] = model.stays[states[event]] * random.standard_exponential()
+            clocks[event] = model.stays[states[event]] * stay
 
 
-@kernel
-def _write(row: Floats, time: float, levels: Floats, states: Ints, actual: Floats) -> None:
-    count = len(states)
-    row[0] = time
-    for k in range(count):
-        if k > 0:
-            row[k] = levels[k - 1]
-        row[count + k] = states[k]
-        row[2 * count + k] = actual[k]
+@_step
+def _add_to_totals(table: Floats, time: float, first: int, last: int) -> None:
+    """Account for the time since these stages' speeds were set."""
+    for k in range(first, last + 1):
+        elapsed, table[_SINCE, k] = time - table[_SINCE, k], time
+        table[_FLOW, k] += elapsed * table[_ACTUAL, k]
+        table[_SHORTFALL, k] += elapsed * table[_SHORTFALL_RATE, k]
+        if table[_OWN, k] > 0:
+            # The tighter limit takes the blame for lost speed. Equal limits share it.
+            supply, demand = table[_SUPPLY, k], table[_DEMAND, k]
+            blame = 0.5 if supply == demand else 1.0 if supply < demand else 0.0
+            share = table[_ACTUAL, k] / table[_OWN, k]
+            table[_STARVED, k] += elapsed * (1 - share) * blame
+            table[_BLOCKED, k] += elapsed * (1 - share) * (1 - blame)
+            table[_WORKED, k] += elapsed * share
+
+
+@_step
+def _set_speeds(
+    table: Floats, model: Model, states: Ints, levels: Floats, first: int, last: int
+) -> None:
+    """A limit on speed passes downstream through empty buffers, and upstream through full ones."""
+    limit = np.inf
+    for k in range(first, last + 1):
+        own = table[_OWN, k] = model.speeds[states[k]]
+        limit = table[_SUPPLY, k] = limit if limit < own and levels[k - 1] <= 0 else own
+    limit = np.inf
+    for k in range(last, first - 1, -1):
+        own, supply = table[_OWN, k], table[_SUPPLY, k]
+        limit = table[_DEMAND, k] = (
+            limit if limit < own and levels[k] >= model.capacities[k] else own
+        )
+        actual = table[_ACTUAL, k] = limit if limit < supply else supply
+        pace = table[_PACE, k] = actual / own if model.slowed and actual != own else 1.0
+        table[_SHORTFALL_RATE, k] = pace * model.shortfalls[states[k]]
+
+
+@_step
+def _next_event(
+    table: Floats, clocks: Floats, levels: Floats, capacities: Floats, step: float
+) -> tuple[float, int]:
+    """The wait, and a stage, or the number of stages plus a buffer; or else `step` and -1."""
+    event = -1
+    for k in range(len(clocks)):
+        wait = clocks[k] / table[_PACE, k]
+        if wait < step:
+            step, event = wait, k
+    for k in range(len(levels)):
+        drift = table[_ACTUAL, k] - table[_ACTUAL, k + 1]
+        wait = (capacities[k] - levels[k] if drift > 0 else levels[k]) / abs(drift)
+        if wait < step:
+            step, event = wait, len(clocks) + k
+    return step, event
+
+
+@_step
+def _pass_time(
+    table: Floats, clocks: Floats, levels: Floats, capacities: Floats, step: float
+) -> None:
+    """Run the clocks down and move the levels, without letting rounding take them past an end."""
+    for k in range(len(clocks)):
+        left = clocks[k] - step * table[_PACE, k]
+        clocks[k] = left if left > 0 else 0.0
+    for k in range(len(levels)):
+        level = levels[k] + step * (table[_ACTUAL, k] - table[_ACTUAL, k + 1])
+        level = level if level > 0 else 0.0
+        level = level if level < capacities[k] else capacities[k]
+        table[_LEVEL, k] += step * (levels[k] + level) / 2
+        levels[k] = level
