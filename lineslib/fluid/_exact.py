@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from lineslib._util import Floats, checks
+from lineslib._util import Allowance, Floats, checks
 from lineslib.fluid._stage import MAX_STATES, Stage, chain_of
 from lineslib.fluid.two_stage import Solution, StageArrays, solve_two_stage
 from lineslib.machine import Machine
 from lineslib.notes import Note
 from lineslib.performance import Performance
 
+UNCOMPILED = Allowance(8.0)  # The decomposition shares these kernels. They take 20 s to compile.
 LEVEL_NEVER_MOVES = Note(
     "Stages that always run at one and the same speed never change the level between them. "
     "It is given as it starts: empty.",
@@ -36,7 +37,7 @@ def solve_exact(
             f"method 'exact' handles at most {MAX_STATES:,} joint states, and this line has "
             f"{checks.count_text(states)}; use simulate"
         )
-    solution = solve_two_stage(upstream, downstream, buffers[0], failures == "operation")
+    solution = _solve(upstream, downstream, buffers[0], failures)
     empty, inside, full = solution.empty, solution.inside, solution.full
     blocked, first_works, _ = use_of_speed(upstream.speeds, downstream.speeds, full, empty + inside)
     starved, second_works, rate = use_of_speed(
@@ -69,10 +70,13 @@ def solve_pair(
     upstream: Machine | Stage, downstream: Machine | Stage, capacity: float, failures: str
 ) -> Solution:
     """The stationary distribution of two members, over their recurrent states."""
-    operation_dependent = failures == "operation"
-    return solve_two_stage(
-        arrays_of(upstream), arrays_of(downstream), capacity, operation_dependent
-    )
+    return _solve(arrays_of(upstream), arrays_of(downstream), capacity, failures)
+
+
+def _solve(up: StageArrays, down: StageArrays, capacity: float, failures: str) -> Solution:
+    states = len(up.speeds) * len(down.speeds)
+    work = partial(solve_two_stage, up, down, capacity, failures == "operation")
+    return UNCOMPILED.run(work, seconds=5e-3 + 5e-4 * states + 2e-7 * states**3)
 
 
 def use_of_speed(

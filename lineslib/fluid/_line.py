@@ -115,10 +115,10 @@ class FluidLine(Line):
 
     def _solve_within_one_percent(self) -> Performance:
         tools = self._toolkit()
+        if len(self.machines) <= 2 and (seconds := tools.exact_seconds()) < math.inf:
+            return self._in_unit(self._solve_exactly(seconds))
         if tools.needs_simulation(math.inf):
             return tools.solve_by_simulation()
-        if len(self.machines) <= 2:
-            return self._or_simulated(tools.solve_for_design)
         result = self._or_simulated(tools.solve_for_design)
         machines = self._plain_machines("decomposition")
         if result.method == "simulation" or is_within_one_percent(machines, self.buffers, result):
@@ -137,8 +137,11 @@ class FluidLine(Line):
                 f"method 'exact' handles at most two stages, and this line has "
                 f"{len(self.machines)}; use solve('decomposition') or simulate"
             )
+        return self._solve_exactly(self._toolkit().exact_seconds())
+
+    def _solve_exactly(self, seconds: float) -> Performance:
         work = partial(solve_exact, self.machines, self.buffers, self.failures, self.labels)
-        return interruptible(work, self._toolkit().exact_seconds())
+        return interruptible(work, seconds)
 
     def sample_path(self, horizon: float, *, seed: int | None = None) -> _simulation.SamplePath:
         """Record every event of one run, from empty buffers and each stage's fastest state.
