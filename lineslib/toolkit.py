@@ -22,6 +22,7 @@ from lineslib import _from_rule, markov, simulation
 from lineslib._util import Floats, checks
 from lineslib.errors import ConvergenceError
 from lineslib.levers import Lever, usual_levers
+from lineslib.notes import Note
 from lineslib.performance import Performance
 from lineslib.sketch import Sketched, caption_of
 
@@ -41,6 +42,16 @@ _SECONDS_PER_OUTCOME, _SECONDS_PER_STATE, _SECONDS_PER_CHAIN = 3e-6, 2e-5, 2e-3
 # chain that can be solved in this time always is.
 _RULE_SIMULATION_SECONDS = 5.0
 _MOST_CAPTION_ROWS = 4
+
+
+class Slopes(NamedTuple):
+    """The derivatives of a line's production rate by the logarithm of each speed."""
+
+    values: Floats
+    rate: float
+    method: str
+    cautions: tuple[Note, ...] = ()  # the notes that the method has for this line
+    margins: Floats | float = 0.0
 
 
 class _Survey(NamedTuple):
@@ -148,7 +159,7 @@ class Toolkit:
         """The best result that is free of simulation's noise, if not `needs_simulation`."""
         return self.line.solve()
 
-    def solved_slopes(self) -> Floats | None:
+    def solved_slopes(self) -> Slopes | None:
         """The derivatives of `solve_for_design`'s rate by the logarithm of each speed.
 
         None means that there is no quicker way to them than finite differences.

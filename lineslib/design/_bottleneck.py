@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from lineslib.line import Line, toolkit_of
 from lineslib.notes import HasNotes, Note, with_code
 from lineslib.performance import Performance
 from lineslib.simulation import half_width
-from lineslib.toolkit import Toolkit
+from lineslib.toolkit import Slopes, Toolkit
 
 # Relative steps of the finite differences. The first is near the cube root of the rounding error;
 # the second is well above the tolerance at which an approximation stops iterating.
@@ -20,6 +21,21 @@ _EXACT_STEP, _APPROXIMATE_STEP = 1e-5, 3e-4
 _SECONDS = 20.0  # the longest wait for exact sensitivities, before simulated ones are preferred
 _TIE = 1e-4  # Sensitivities this close, relatively, are equal to within the differences' error.
 _NO_GAIN = 1e-6  # A smaller gain is that error alone.
+_SIMILAR_LINE = "decomposition of a similar fluid line"
+
+
+class _SolvedWhenRead:
+    """A field that may be given a line, in place of its performance."""
+
+    def __set__(self, owner: object, value: Performance | Line) -> None:
+        vars(owner)["performance"] = value
+
+    def __get__(self, owner: object, _: Any = None) -> Performance:
+        if owner is None:
+            raise AttributeError("performance")  # This tells the dataclass that it has no default.
+        if isinstance(value := vars(owner)["performance"], Line):
+            value = vars(owner)["performance"] = value.solve()
+        return value
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +51,8 @@ class Bottleneck(HasNotes):
     gains
         For each machine, the percentage that the line gains when it improves by 1%.
     performance
-        The line as it is.
+        The line as it is, from its `solve()`. That can be a simulation which takes longer than the
+        sensitivities did, so it may be left until this attribute is first read.
     notes
         Ties, and how the sensitivities were found if they are not exact.
 
@@ -50,8 +67,8 @@ class Bottleneck(HasNotes):
     name: str
     sensitivities: Floats
     gains: Floats
-    performance: Performance
-    notes: tuple[Note, ...]
+    performance: _SolvedWhenRead = _SolvedWhenRead()
+    notes: tuple[Note, ...]  # type: ignore[misc]  # The field before it has no real default.
 
 
 def bottleneck(line: Line) -> Bottleneck:
@@ -78,9 +95,10 @@ def bottleneck(line: Line) -> Bottleneck:
     >>> ll.design.bottleneck(ll.BernoulliLine([0.79, 0.8, 0.8, 0.8, 0.8], [2] * 4)).name
     'M3'
     """
-    performance, method, slopes, margins = _slopes(line)
+    found, performance = _slopes(line)
+    slopes, rate, method = found.values, found.rate, found.method
     speeds = np.array(line.machine_speeds())
-    rate = performance.production_rate
+    margins = np.broadcast_to(found.margins, len(speeds))
     if np.all(slopes <= margins) and np.any(slopes < -2 * margins - _TIE * rate):
         raise ValueError(
             f"raising the machine_speeds of this {type(line).__name__}, {line.machine_speeds()}, "
@@ -93,24 +111,25 @@ def bottleneck(line: Line) -> Bottleneck:
     sensitivities, margins = slopes / speeds, margins / speeds
     top, alone = sensitivities.argmax(), np.array(line.isolated_rates() or speeds)
     if gains.max() < _NO_GAIN:
-        _check_speeds_matter(line, performance)
+        _check_speeds_matter(line, found)
         is_best = is_rival = alone <= alone.min() * (1 + _TIE)
     else:
         is_best = sensitivities >= sensitivities[top] * (1 - _TIE)
         is_rival = is_best | (sensitivities >= sensitivities[top] - np.hypot(margins, margins[top]))
     machine = int(np.where(is_best, alone, np.inf).argmin())
-    notes = _on_method(method, performance, margins) + _on_ties(performance, is_rival, gains)
-    return Bottleneck(machine, performance.names[machine], sensitivities, gains, performance, notes)
+    notes = _on_method(found, margins) + _on_ties(line, rate, is_rival, gains)
+    name = line.labels[machine]
+    return Bottleneck(machine, name, sensitivities, gains, performance or line, notes)
 
 
-def _check_speeds_matter(line: Line, performance: Performance) -> None:
+def _check_speeds_matter(line: Line, found: Slopes) -> None:
     """Machines that gain nothing alone must lose something together, or these are not speeds."""
-    if performance.method != "exact" or performance.production_rate == 0:
+    if found.method != "exact" or found.rate == 0:
         return
     slower = line
     for machine in range(len(line.labels)):
         slower = slower.with_faster_machine(machine, 0.5)
-    if slower.solve().production_rate >= performance.production_rate * (1 - _NO_GAIN):
+    if slower.solve().production_rate >= found.rate * (1 - _NO_GAIN):
         raise ValueError(
             f"the production rate of this {type(line).__name__} does not depend on its "
             f"machine_speeds, {line.machine_speeds()}; set its speed_parameter to the field that "
@@ -118,32 +137,33 @@ def _check_speeds_matter(line: Line, performance: Performance) -> None:
         )
 
 
-def _slopes(line: Line) -> tuple[Performance, str, Floats, Floats]:
-    """The line as it is, and the rate's derivatives by the logarithm of each speed.
-
-    With them come the method that gave them, and their margins.
-    """
+def _slopes(line: Line) -> tuple[Slopes, Performance | None]:
+    """The rate's derivatives, and the line's performance if finding them has given it."""
     tools, count = toolkit_of(line), len(line.labels)
     if not tools.needs_simulation(_SECONDS / (2 * count + 1)):
         with contextlib.suppress(ConvergenceError):
+            if (found := tools.solved_slopes()) is not None:
+                return found, None
             base = tools.solve_for_design()
-            slopes = _differences(
+            rate, is_exact = base.production_rate, base.method == "exact"
+            values = _differences(
                 line,
                 lambda tools: tools.solve_for_design().production_rate,
-                base.production_rate,
-                is_exact=base.method == "exact",
+                rate,
+                is_exact=is_exact,
             )
-            return base if base.method == "exact" else line.solve(), base.method, slopes, 0 * slopes
-    performance = tools.solve_by_simulation()
+            return Slopes(values, rate, base.method, base.notes), base if is_exact else None
+    run = tools.solve_by_simulation()
     if (runs := tools.simulated_slopes()) is not None:
-        return performance, "simulation", runs.mean(axis=0), half_width(runs)
-    slopes = _differences(
+        values, margins = runs.mean(axis=0), half_width(runs)
+        return Slopes(values, run.production_rate, "simulation", run.notes, margins), run
+    values = _differences(
         line,
         lambda tools: tools.approximate_rate(None),
         tools.approximate_rate(None),
         is_exact=False,
     )
-    return performance, "decomposition of a similar fluid line", slopes, 0 * slopes
+    return Slopes(values, run.production_rate, _SIMILAR_LINE), run
 
 
 def _differences(
@@ -169,21 +189,21 @@ def _differences(
     return np.array([derivative(i) for i in machines])
 
 
-def _on_method(method: str, performance: Performance, margins: Floats) -> tuple[Note, ...]:
-    if method == "exact":
+def _on_method(found: Slopes, margins: Floats) -> tuple[Note, ...]:
+    if found.method == "exact":
         return ()
-    if method == "simulation":
+    if found.method == "simulation":
         text = f"The sensitivities are simulated, to within about {margins.max():.2g}."
-        return (Note(text, "simulated"), *with_code(performance.notes, "short-warm-up"))
-    text = f"The sensitivities are approximate: they come from the {method}."
-    if method != performance.method or performance.notes:
+        return (Note(text, "simulated"), *with_code(found.cautions, "short-warm-up"))
+    text = f"The sensitivities are approximate: they come from the {found.method}."
+    if found.cautions or found.method == _SIMILAR_LINE:
         text += " It can share the gain wrongly between machines that are nearly equal bottlenecks."
     return (Note(text, "approximate"),)
 
 
-def _on_ties(performance: Performance, is_rival: np.ndarray, gains: Floats) -> tuple[Note, ...]:
-    rivals = ", ".join(np.array(performance.names)[is_rival])
-    if performance.production_rate == 0:
+def _on_ties(line: Line, rate: float, is_rival: np.ndarray, gains: Floats) -> tuple[Note, ...]:
+    rivals = ", ".join(np.array(line.labels)[is_rival])
+    if rate == 0:
         return (
             Note("The line makes nothing, and no faster machine would change that.", "no-gain"),
         )

@@ -10,9 +10,9 @@ from lineslib.fluid import _simulation
 from lineslib.fluid._perturbation import best_capacities
 from lineslib.fluid._profiles import member_profile
 from lineslib.fluid._stage import MAX_STATES, as_machine, joint_state_count, like_machine
-from lineslib.fluid.decomposition import solve_decomposition
+from lineslib.fluid.decomposition import decomposition_slopes, solve_decomposition
 from lineslib.performance import Performance
-from lineslib.toolkit import Toolkit
+from lineslib.toolkit import Slopes, Toolkit
 
 if TYPE_CHECKING:
     from lineslib.fluid._line import FluidLine
@@ -54,6 +54,14 @@ class FluidToolkit(Toolkit):
 
     def solve_for_design(self) -> Performance:
         return self.line.solve("exact" if len(self.line.machines) <= 2 else "decomposition")
+
+    def solved_slopes(self) -> Slopes | None:
+        line = self.line
+        if len(line.machines) <= 2:
+            return None
+        return decomposition_slopes(
+            list(map(like_machine, line.machines)), line.buffers, line.labels
+        )
 
     def approximate_rate(self, memory: dict[Any, Any] | None) -> float:
         """Beyond the exact solver: the decomposition, with a machine in place of each stage."""

@@ -1,5 +1,6 @@
 """The decomposition of a long fluid line into two-machine lines."""
 
+from lineslib.fluid.decomposition._slopes import decomposition_slopes
 from lineslib.fluid.decomposition._solver import solve_decomposition
 
-__all__ = ["solve_decomposition"]
+__all__ = ["decomposition_slopes", "solve_decomposition"]

@@ -7,6 +7,7 @@ rates. Numbers in brackets are the equations of docs/decomposition.md.
 """
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -55,22 +56,45 @@ class BuildingBlock:
 
     def supply(self) -> tuple[SupplyStatistics, float]:
         """The statistics of the machine after the buffer, and the production rate."""
+        near_empty, far, near_full = self._interior
         return measure_supply(
             *self.upstream.far,
             self.upstream.restart_rates,
             self.downstream.far.speeds,
             self.downstream.restart_rates,
             self.ends,
-            *self._interior(),
+            near_empty,
+            far + near_full,
             self.from_empty.dot(self.near_empty.doubling.scattering),
             self.into_bottom.dot(self.edge.doubling.scattering),
             self.core.order,
             self.core.doubling.rising,
         )
 
+    def demand(self) -> tuple[SupplyStatistics, float]:
+        """The same for the machine before the buffer: the `supply` of the mirror image."""
+        near_empty, far, near_full = (part.T.copy() for part in self._interior)
+        rising, moving = self.core.doubling.rising, len(self.from_full)
+        falling_first = np.arange(rising - moving, rising)
+        i, j = np.divmod(self.core.order[:moving][falling_first], len(far))
+        return measure_supply(
+            *self.downstream.far,
+            self.downstream.restart_rates,
+            self.upstream.far.speeds,
+            self.upstream.restart_rates,
+            self.ends[::-1].transpose(0, 2, 1).copy(),
+            near_full,
+            far + near_empty,
+            self.from_full.dot(self.near_full.doubling.scattering)[falling_first],
+            self.into_top.dot(self.edge.doubling.scattering)[falling_first],
+            j * far.shape[1] + i,
+            moving - rising,
+        )
+
     def measures(self) -> tuple[float, float, float]:
         """The mean level, the starvation after the buffer, and the blocking before it: (26)."""
-        (empty, full), interior = self.ends, np.add(*self._interior())
+        (empty, full), (near_empty, far, near_full) = self.ends, self._interior
+        interior = near_empty + (far + near_full)
         total = 1 + interior.sum()
         top = self.capacity - self.edge.thickness
         level = self.capacity * full.sum() + sum(
@@ -88,14 +112,18 @@ class BuildingBlock:
         blocking = use_of_speed(up_speeds, down_speeds, full, interior)[0]
         return level / total, starvation / total, blocking / total
 
-    def _interior(self) -> tuple[Floats, Floats]:
-        """The probabilities between the ends, with the next machine's supply near and far."""
-        near = self.near_empty.mass(self.from_empty)
+    @cached_property
+    def _interior(self) -> list[Floats]:
+        """The probabilities between the ends: near the empty one, far, and near the full one."""
         # The core and both far edges have the same rates, so their fluxes can be added first.
         flux = self.edge.thickness * self.edge.doubling.mean_flux(self.from_core)
         flux += self.core.thickness * self.core.doubling.mean_flux(self.into_core)
-        far = self.core.density(flux) + self.near_full.mass(self.from_full)
-        return near.reshape(self.ends.shape[1:]), far.reshape(self.ends.shape[1:])
+        parts = (
+            self.near_empty.mass(self.from_empty),
+            self.core.density(flux),
+            self.near_full.mass(self.from_full),
+        )
+        return [part.reshape(self.ends.shape[1:]) for part in parts]
 
 
 def _rising_and_falling(flux: Floats, rising: int) -> tuple[Floats, Floats]:

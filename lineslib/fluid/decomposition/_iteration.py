@@ -5,6 +5,7 @@ Numbers in brackets are the equations of docs/decomposition.md.
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -12,10 +13,11 @@ import numpy as np
 
 from lineslib._util import Floats
 from lineslib.errors import ConvergenceError
+from lineslib.fluid._exact import UNCOMPILED
 from lineslib.fluid.decomposition._anderson import Anderson
 from lineslib.fluid.decomposition._building_block import BuildingBlock
 from lineslib.fluid.decomposition._pseudo_machine import end_machine, pseudo_machine
-from lineslib.fluid.decomposition._statistics import SupplyStatistics, vector_length
+from lineslib.fluid.decomposition._statistics import FIRST_DOWN, SupplyStatistics, vector_length
 from lineslib.machine import Machine
 
 # Far tighter than the method's error, so that finite differences of the rate are smooth.
@@ -25,6 +27,9 @@ _TOLERANCE = 1e-9
 _LOOSE_TOLERANCE, _PATIENCE = 1e-6, 40
 # The full form gives up once each damping has had its turn. The simple form is the last resort.
 _MAX_ITERATIONS, _MAX_SIMPLE_ITERATIONS = 100, 600
+# Uncompiled, a building block takes about this long for each of its joint states.
+_UNCOMPILED_SECONDS_PER_STATE = 8e-4
+_USUAL_ITERATIONS, _WARM_ITERATIONS = 7, 4  # on the short lines for which that matters
 
 
 class Measures(NamedTuple):
@@ -42,6 +47,16 @@ class Measures(NamedTuple):
         return Measures(self.rate, levels, self.starvation[::-1], self.blocking[::-1], self.simple)
 
 
+class FixedPoint(NamedTuple):
+    """A line with its rate, and the statistics of its inner machines as vectors."""
+
+    machines: Sequence[Machine]
+    buffers: Sequence[float]
+    rate: float
+    supplies: list[Floats]
+    demands: list[Floats]
+
+
 # For each row of machines, the capacities solved so far, each with its fixed point.
 WarmStarts = dict[tuple[Machine, ...], list[tuple[Sequence[float], Floats]]]
 
@@ -54,11 +69,36 @@ def decompose(
     A search passes `warm_starts`. The iteration then starts from the most similar line in it, and
     stops sooner.
     """
-    # A few lines have two fixed points, so a line and its reverse are iterated the same way round.
+    way = -1 if _is_solved_in_reverse(machines, buffers) else 1
+    iterations = _WARM_ITERATIONS if warm_starts else _USUAL_ITERATIONS
+    work = partial(decompose_as_given, machines[::way], buffers[::way], warm_starts)
+    measures = UNCOMPILED.run(work, uncompiled_seconds(machines, iterations))
+    return measures if way == 1 else measures.mirrored(buffers)
+
+
+def fixed_point(machines: Sequence[Machine], buffers: Sequence[float]) -> FixedPoint | None:
+    """The point at which `decompose` ends; None if only the simple form converges."""
+    way = -1 if _is_solved_in_reverse(machines, buffers) else 1
+    work = partial(_from_cold_start, machines[::way], buffers[::way])
+    line = UNCOMPILED.run(work, uncompiled_seconds(machines, _USUAL_ITERATIONS))
+    if line.simple:
+        return None
+    both = [[s.to_vector() for s in found[::way]] for found in (line.supplies, line.demands)]
+    return FixedPoint(machines, buffers, line.rate, *both[::way])
+
+
+def uncompiled_seconds(machines: Sequence[Machine], iterations: int) -> float:
+    """Roughly the time that this many iterations take with kernels that are not compiled."""
+    first, *inner, last = (len(machine.modes) for machine in machines)
+    states = [1 + first, *(FIRST_DOWN + 2 * modes for modes in inner), 1 + last]
+    joint = [upstream * downstream for upstream, downstream in pairwise(states)]
+    return iterations * (sum(joint[:-1]) + sum(joint[1:])) * _UNCOMPILED_SECONDS_PER_STATE
+
+
+def _is_solved_in_reverse(machines: Sequence[Machine], buffers: Sequence[float]) -> bool:
+    """A few lines have two fixed points, so a line and its reverse are iterated the same way."""
     forward = [(m.rate, m.modes) for m in machines], list(buffers)
-    if (forward[0][::-1], forward[1][::-1]) < forward:
-        return decompose_as_given(machines[::-1], buffers[::-1], warm_starts).mirrored(buffers)
-    return decompose_as_given(machines, buffers, warm_starts)
+    return (forward[0][::-1], forward[1][::-1]) < forward
 
 
 def decompose_as_given(
@@ -134,13 +174,14 @@ class _DecomposedLine:
     def _forward_and_backward(self, iterate: Floats) -> tuple[Floats, Floats]:
         """One iteration. Return the new iterate, and the rate of each building block solved."""
         vector = np.sinh(iterate) ** 2
-        upstream, rates = [self.first], []
+        upstream, self.supplies, rates = [self.first], [], []
         for (speed, modes), part, capacity in zip(
             self.inner, self.parts, self.buffers[:-1], strict=True
         ):
             downstream = pseudo_machine(speed, modes, SupplyStatistics.from_vector(vector[part]))
             supply, rate = self._measure(BuildingBlock(upstream[-1], downstream, capacity))
             upstream.append(pseudo_machine(speed, modes, supply))
+            self.supplies.append(supply)
             rates.append(rate)
 
         # A machine's demand is its supply in the reversed line.
@@ -151,8 +192,8 @@ class _DecomposedLine:
             downstream = pseudo_machine(speed, modes, demand)
             rates.append(rate)
             demands.append(demand)
-        self.second = downstream
-        return _iterate_of(demands[::-1]), np.array(rates)
+        self.second, self.demands = downstream, demands[::-1]
+        return _iterate_of(self.demands), np.array(rates)
 
     def _measure(self, block: BuildingBlock) -> tuple[SupplyStatistics, float]:
         statistics, rate = block.supply()

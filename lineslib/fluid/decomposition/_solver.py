@@ -7,10 +7,12 @@ equations the numbers in brackets refer.
 This file prepares the line and reports the result. `_building_block` solves one buffer between two
 pseudo-machines, `_statistics` measures the solution, `_pseudo_machine` builds the next
 pseudo-machine from those statistics, and `_iteration` repeats this until nothing changes.
+`_slopes` and `_linearisation` differentiate the result.
 """
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import eigh_tridiagonal
@@ -46,9 +48,8 @@ def solve_decomposition(
     warm_starts: WarmStarts | None = None,
 ) -> Performance:
     """Approximate the performance of a line whose failures depend on operation."""
-    kept = _real_buffers(machines, buffers)
-    groups = [machines[a:b] for a, b in pairwise([0, *(i + 1 for i in kept), len(machines)])]
-    joined = [_in_series(group) for group in groups]
+    kept, groups = grouped(machines, buffers)
+    joined = [in_series(group) for group in groups]
     measures = _measures(joined, [buffers[i] for i in kept], warm_starts)
     rate = min(measures.rate, *(machine.isolated_rate for machine in joined))
     levels = np.zeros(len(buffers))
@@ -69,20 +70,23 @@ def solve_decomposition(
         efficiency=np.array([rate / machine.rate for machine in machines]),
         method="decomposition",
         names=names,
-        notes=_cautions(joined, kept, names) + ((_SIMPLE,) if measures.simple else ()),
+        notes=cautions(joined, kept, names) + ((_SIMPLE,) if measures.simple else ()),
     )
 
 
-def _real_buffers(machines: Sequence[Machine], buffers: Sequence[float]) -> list[int]:
-    """The positions of the buffers that hold enough to matter."""
+def grouped(
+    machines: Sequence[Machine], buffers: Sequence[float]
+) -> tuple[list[int], list[Sequence[Machine]]]:
+    """The positions of the buffers that hold enough to matter, and the machines between them."""
     repairs = [repair for machine in machines for _, repair in machine.modes]
     least = 0.0
     if repairs and len(machines) > 2:
         least = _NO_BUFFER * min(machine.rate for machine in machines) / max(repairs)
-    return [i for i, capacity in enumerate(buffers) if capacity > least]
+    kept = [i for i, capacity in enumerate(buffers) if capacity > least]
+    return kept, [machines[a:b] for a, b in pairwise([0, *(i + 1 for i in kept), len(machines)])]
 
 
-def _in_series(group: Sequence[Machine]) -> Machine:
+def in_series(group: Sequence[Machine]) -> Machine:
     """Machines with no buffer between them are exactly one machine with all their modes: (1)."""
     if len(group) == 1:
         return group[0]
@@ -102,13 +106,35 @@ def _measures(
     if not any(machine.modes for machine in machines):
         return _of_reliable_machines(np.array([machine.rate for machine in machines]), buffers)
 
-    # The iteration's small constants assume speeds and repair times of about 1: (2).
-    speed = min(machine.rate for machine in machines)
-    time = float(np.exp(-np.mean([np.log(r) for machine in machines for _, r in machine.modes])))
-    scaled = [_in_units(_with_fewer_modes(m, _MOST_MODES), speed, time) for m in machines]
-    measures = decompose(scaled, [capacity / (speed * time) for capacity in buffers], warm_starts)
-    levels = np.minimum(measures.levels * (speed * time), buffers)
-    return measures._replace(rate=measures.rate * speed, levels=levels)
+    units = Units.of(machines)
+    scaled = [units.machine(machine) for machine in machines]
+    measures = decompose(scaled, [capacity / units.amount for capacity in buffers], warm_starts)
+    levels = np.minimum(measures.levels * units.amount, buffers)
+    return measures._replace(rate=measures.rate * units.speed, levels=levels)
+
+
+class Units(NamedTuple):
+    """The iteration's small constants assume speeds and repair times of about 1: (2)."""
+
+    speed: float
+    time: float
+
+    @classmethod
+    def of(cls, machines: Sequence[Machine]) -> "Units":
+        """The lowest speed, and the geometric mean of the repair times."""
+        logarithms = [np.log(repair) for machine in machines for _, repair in machine.modes]
+        return cls(min(machine.rate for machine in machines), float(np.exp(-np.mean(logarithms))))
+
+    @property
+    def amount(self) -> float:
+        """The unit of capacity."""
+        return self.speed * self.time
+
+    def machine(self, machine: Machine) -> Machine:
+        """The machine as the iteration takes it: in these units, and with few modes."""
+        modes = _with_fewer_modes(machine, _MOST_MODES).modes
+        failures, repairs = np.reshape(modes, (-1, 2)).T * self.time
+        return Machine(machine.rate / self.speed, failures.tolist(), repairs.tolist())
 
 
 def _of_reliable_machines(speeds: Floats, buffers: list[float]) -> Measures:
@@ -116,11 +142,6 @@ def _of_reliable_machines(speeds: Floats, buffers: list[float]) -> Measures:
     before = np.arange(len(speeds)) < speeds.argmin()
     lost = 1 - speeds.min() / speeds
     return Measures(speeds.min(), before[:-1] * np.array(buffers), lost * before, lost * ~before)
-
-
-def _in_units(machine: Machine, speed: float, time: float) -> Machine:
-    failures, repairs = np.reshape(machine.modes, (-1, 2)).T * time
-    return Machine(machine.rate / speed, failures.tolist(), repairs.tolist())
 
 
 def _with_fewer_modes(machine: Machine, most: int) -> Machine:
@@ -159,7 +180,8 @@ def _losses_within(group: Sequence[Machine], rate: float) -> Floats:
     return np.array([blocking, down.cumsum() - down + slowed * from_before])
 
 
-def _cautions(machines: list[Machine], kept: list[int], names: tuple[str, ...]) -> tuple[Note, ...]:
+def cautions(machines: list[Machine], kept: list[int], names: tuple[str, ...]) -> tuple[Note, ...]:
+    """What the user should know about the decomposition of these joined machines."""
     if not any(machine.modes for machine in machines):
         speeds = [machine.rate for machine in machines]
         return (LEVEL_NEVER_MOVES,) if speeds.count(min(speeds)) > 1 else ()
