@@ -4,6 +4,7 @@ The distribution is an array with one axis per buffer. The measures are those of
 (2017), eqs 27-30, with blocking taken from joint probabilities.
 """
 
+import math
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -11,15 +12,20 @@ from typing import Any
 import numpy as np
 
 from lineslib import markov
-from lineslib._util import Floats
-from lineslib.bernoulli._grid import Grid, transition_count
-from lineslib.bernoulli._matrix_free import solve_matrix_free
+from lineslib._util import Allowance, Floats, checks
+from lineslib.bernoulli._grid import Grid, bandwidth, transition_count
+from lineslib.bernoulli._matrix_free import NEARLY_PERFECT, solve_matrix_free
 from lineslib.bernoulli._perfect import leading_perfect, notes_on_start
 from lineslib.errors import ConvergenceError
 from lineslib.performance import Performance
 
-MAX_STATES = 2_000_000  # about a gigabyte, for the worst shape of line
+MAX_STATES = 10_000_000  # under a gigabyte, by the matrix-free method
 AUTO_STATES = 250_000  # a few seconds at worst
+
+# Only the matrix-free method fits more states than this into a gigabyte. It would take too long on
+# longer buffers, and lose too many digits on more reliable machines.
+_ANY_LINE_STATES = 2_000_000
+_LONGEST_BUFFER, _MOST_RELIABLE = 100, 0.9999
 
 # Banded elimination is accurate state by state, so it goes first when it costs next to nothing,
 # and before the multilevel method when it is affordable.
@@ -27,10 +33,33 @@ _CHEAP_BAND = 2e7  # multiplications; about 10 ms
 _AFFORDABLE_BAND = 2e9  # so about a second
 _MAX_BAND_ENTRIES = 4e7  # 320 MB
 _MAX_STORED_TRANSITIONS = 7e7  # 840 MB, at 12 bytes each
-# The matrix-free method moves probability one level per slot, so it is slow on long buffers. Its
-# rounding error grows as 1 / (1 - min(p)), so it loses digits when hardly any machine fails.
-_SHORT_BUFFER = 60
-_NEARLY_PERFECT = 1 - 1e-3
+# The matrix-free method's time grows with the longest buffer, and that of the others with the
+# transitions per state. They are about equal at this ratio, on a line of equal machines.
+_LEVELS_PER_TRANSITION = 8
+
+_UNCOMPILED = Allowance(1.0)
+
+
+def check_size(p: Sequence[float], buffers: Sequence[int]) -> None:
+    """Refuse a line that is past the limits."""
+    count, advice = _state_count(buffers), "use solve('aggregation') or simulate"
+    if count > MAX_STATES:
+        raise ValueError(
+            f"method 'exact' handles at most {MAX_STATES:,} states, and this line has "
+            f"{checks.count_text(count)}; {advice}"
+        )
+    if count <= _ANY_LINE_STATES:
+        return
+    if max(buffers) > _LONGEST_BUFFER:
+        cause = f"a buffer is longer than {_LONGEST_BUFFER}"
+    elif _MOST_RELIABLE < min(p) < 1:
+        cause = f"every p is above {_MOST_RELIABLE}"
+    else:
+        return
+    raise ValueError(
+        f"method 'exact' handles at most {_ANY_LINE_STATES:,} states if {cause}, and this line has "
+        f"{count:,}; {advice}"
+    )
 
 
 def solve_exact(p: Sequence[float], buffers: Sequence[int], names: tuple[str, ...]) -> Performance:
@@ -63,27 +92,37 @@ def stationary_distribution(p: Sequence[float], buffers: Sequence[int]) -> Float
     elif full == len(buffers):
         distribution[tuple(buffers)] = 1
     else:
-        grid = Grid(p[full:], buffers[full:])
-        distribution[tuple(buffers[:full])] = grid.as_array(_solve(grid))
+        distribution[tuple(buffers[:full])] = _solve(p[full:], buffers[full:])
     return distribution
 
 
-def _solve(grid: Grid) -> Floats:
+def _state_count(buffers: Sequence[int]) -> int:
+    return math.prod(capacity + 1 for capacity in buffers)
+
+
+def _solve(p: Sequence[float], buffers: Sequence[int]) -> Floats:
     """Pick the method by the shape of the grid of levels."""
-    work = markov.band_work(grid.count, grid.bandwidth, grid.bandwidth)
-    if work <= _CHEAP_BAND:
-        return markov.solve_banded(grid.matrix())
-    suits_matrix_free = max(grid.buffers) <= _SHORT_BUFFER and min(grid.p) < _NEARLY_PERFECT
-    can_store = transition_count(grid.buffers) <= _MAX_STORED_TRANSITIONS
-    if suits_matrix_free or not can_store:
+    count, width, transitions = _state_count(buffers), bandwidth(buffers), transition_count(buffers)
+    work = markov.band_work(count, width, width)
+    is_short = max(buffers) <= _LEVELS_PER_TRANSITION * transitions / count
+    can_store = count <= _ANY_LINE_STATES and transitions <= _MAX_STORED_TRANSITIONS
+    suits_matrix_free = is_short and min(p) < NEARLY_PERFECT
+    if work > _CHEAP_BAND and (suits_matrix_free or not can_store):
         try:
-            return solve_matrix_free(grid)
+            return solve_matrix_free(p, buffers)
         except ConvergenceError:
             if not can_store:
                 raise
+    grid = Grid(p, buffers)
+    if work <= _AFFORDABLE_BAND and 2 * count * width <= _MAX_BAND_ENTRIES:
+        seconds = markov.uncompiled_band_seconds(count, width, width)
+        return grid.as_array(_UNCOMPILED.run(partial(markov.solve_banded, grid.matrix()), seconds))
+    return grid.as_array(_by_multilevel(grid))
+
+
+def _by_multilevel(grid: Grid) -> Floats:
+    """Multilevel aggregation needs an irreducible chain, so transient states are left out."""
     matrix = grid.matrix()
-    if work <= _AFFORDABLE_BAND and 2 * grid.count * grid.bandwidth <= _MAX_BAND_ENTRIES:
-        return markov.solve_banded(matrix)
     if max(grid.p) < 1:
         return markov.solve_multilevel(matrix, grid.cells())
     (recurrent,) = markov.closed_classes(matrix)

@@ -1,7 +1,7 @@
 """The chain of a Bernoulli line, as one move for each machine.
 
 A slot is the machines acting in turn, the last one first. With probability p[i], machine i takes
-each state that is neither starved nor blocked to the state numbered `shifts[i]` higher. The
+each state that is neither starved nor blocked to the state numbered `_shifts[i]` higher. The
 transition matrix is the product of these moves. The longest buffer's level changes slowest in the
 numbering, which keeps the band narrow.
 """
@@ -20,18 +20,17 @@ class Grid:
     """The numbered states of a line with at least one buffer, and each machine's move."""
 
     def __init__(self, p: Sequence[float], buffers: Sequence[int]) -> None:
-        self.p, self.buffers = np.array(p), tuple(buffers)
+        self.p = np.array(p)
         self._order = np.argsort(np.negative(buffers), kind="stable")
         self._axis_of_buffer = np.argsort(self._order)
         self._shape = tuple(buffers[buffer] + 1 for buffer in self._order)
         self.count = math.prod(self._shape)
         strides = [math.prod(self._shape[axis + 1 :]) for axis in self._axis_of_buffer]
-        self.shifts = np.diff([0, *strides, 0])
-        self.bandwidth = sum(strides)
-        self.can_move = np.ones((len(p), self.count), dtype=np.bool_)
+        self._shifts = np.diff([0, *strides, 0])
+        self._can_move = np.ones((len(p), self.count), dtype=np.bool_)
         for buffer in range(len(buffers)):
-            np.moveaxis(self.as_array(self.can_move[buffer]), buffer, 0)[-1] = False
-            np.moveaxis(self.as_array(self.can_move[buffer + 1]), buffer, 0)[0] = False
+            np.moveaxis(self.as_array(self._can_move[buffer]), buffer, 0)[-1] = False
+            np.moveaxis(self.as_array(self._can_move[buffer + 1]), buffer, 0)[0] = False
 
     def as_array(self, values: np.ndarray) -> np.ndarray:
         """A view of one value per state, with one axis per buffer, in the line's order."""
@@ -47,10 +46,16 @@ class Grid:
         return reduce(lambda first, second: first @ second, moves)
 
     def _move(self, machine: int) -> sparse.csc_array:
-        chance: Floats = self.p[machine] * self.can_move[machine]
-        shift = int(self.shifts[machine])
+        chance: Floats = self.p[machine] * self._can_move[machine]
+        shift = int(self._shifts[machine])
         moved = chance[:-shift] if shift > 0 else chance[-shift:]
         return sparse.diags_array([1 - chance, moved], offsets=[0, shift], format="csc")
+
+
+def bandwidth(buffers: Sequence[int]) -> int:
+    """A bound on how far a slot changes a state's number: by one level in every buffer."""
+    sizes = sorted(capacity + 1 for capacity in buffers)
+    return sum(math.prod(sizes[:axis]) for axis in range(len(sizes)))
 
 
 def transition_count(buffers: Sequence[int]) -> float:

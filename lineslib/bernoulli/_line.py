@@ -9,7 +9,7 @@ from typing import Any, Self
 from lineslib._util import checks, interruptible, points_to_replace
 from lineslib.bernoulli import rules
 from lineslib.bernoulli._aggregation import solve_aggregation
-from lineslib.bernoulli._exact import AUTO_STATES, MAX_STATES, solve_exact
+from lineslib.bernoulli._exact import AUTO_STATES, check_size, solve_exact
 from lineslib.bernoulli._toolkit import BernoulliToolkit
 from lineslib.line import Line
 from lineslib.performance import Performance
@@ -69,9 +69,10 @@ class BernoulliLine(Line):
         Parameters
         ----------
         method
-            `"exact"` solves the Markov chain, up to 2,000,000 states. `"aggregation"` is Li and
-            Meerkov's approximation, for any size. `"auto"` is exact up to 250,000 states, and for
-            two machines; otherwise it simulates with a fixed seed, to within 0.3%.
+            `"exact"` solves the Markov chain, up to 10,000,000 states; up to 2,000,000 if a buffer
+            is longer than 100 or every `p` is above 0.9999. `"aggregation"` is Li and Meerkov's
+            approximation, for any size. `"auto"` is exact up to 250,000 states, and for two
+            machines; otherwise it simulates with a fixed seed, to within 0.3%.
 
         Returns
         -------
@@ -91,11 +92,7 @@ class BernoulliLine(Line):
             return solve_aggregation(self.p, self.buffers, self.labels)
         if method == "auto":
             return self._toolkit().solve_by_simulation(lambda: self.solve("aggregation"))
-        if self.state_count > MAX_STATES:
-            raise ValueError(
-                f"method 'exact' handles at most {MAX_STATES:,} states, and this line has "
-                f"{checks.count_text(self.state_count)}; use solve('aggregation') or simulate"
-            )
+        check_size(self.p, self.buffers)
         return self._exact()
 
     def _exact(self) -> Performance:

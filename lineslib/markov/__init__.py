@@ -10,6 +10,7 @@ from lineslib.markov._banded import (
     solve_band,
     solve_band_in_pieces,
     solve_banded,
+    uncompiled_band_seconds,
 )
 from lineslib.markov._chain import Chain, time_to_settle, transient_rewards
 from lineslib.markov._classes import closed_classes
@@ -21,6 +22,7 @@ from lineslib.markov._exploration import (
     fits,
     is_rounding_error,
 )
+from lineslib.markov._krylov import improve_by_bicgstab
 from lineslib.markov._multilevel import solve_multilevel
 from lineslib.markov._stationary import solve_irreducible
 from lineslib.markov._transient import checked_times
@@ -36,6 +38,7 @@ __all__ = [
     "checked_weights",
     "closed_classes",
     "fits",
+    "improve_by_bicgstab",
     "is_rounding_error",
     "solve_band",
     "solve_band_in_pieces",
@@ -44,4 +47,5 @@ __all__ = [
     "solve_multilevel",
     "time_to_settle",
     "transient_rewards",
+    "uncompiled_band_seconds",
 ]

@@ -1,10 +1,12 @@
+import itertools
+
 import mpmath
 import numpy as np
 import pytest
 from scipy import sparse
 
 from lineslib import ConvergenceError, markov
-from lineslib.markov import _multilevel
+from lineslib.markov import _banded, _multilevel
 
 
 def birth_death(up, down, count):
@@ -68,3 +70,41 @@ def test_multilevel_says_when_it_has_not_settled(monkeypatch):
     monkeypatch.setattr(_multilevel, "_MAX_CYCLES", 2)
     with pytest.raises(ConvergenceError, match="simulate"):
         markov.solve_multilevel(*random_walk((40, 40), (1.1, 0.9))[:2])
+
+
+@pytest.mark.parametrize(("down", "lowest"), [(3, 1), (1, 7), (5, 4), (0, 1)])
+def test_uncompiled_elimination_has_the_same_digits(down, lowest):
+    random = np.random.default_rng(down)
+    band = 10 ** random.uniform(-200, 3, (20, 7)) * (random.random((20, 7)) < 0.9)
+    copy = band.copy()
+    kept = _banded._eliminate(band, down, lowest)
+    assert _banded._eliminate_by_arrays(copy, down, lowest) == kept
+    np.testing.assert_array_equal(copy, band)
+
+
+def by_bicgstab(rates, precision, per_round):
+    """The stationary distribution of the uniformised chain, and its estimated error."""
+    generator = rates - sparse.diags_array(rates.sum(axis=1))
+    step = sparse.eye_array(rates.shape[0]) + generator / (1.5 * rates.sum(axis=1).max())
+
+    def product(precision):
+        matrix = sparse.csr_array(step.T, dtype=precision)
+        return lambda vector: np.copyto(vector, matrix @ vector)
+
+    estimate = np.ones(rates.shape[0])
+    error = markov.improve_by_bicgstab(estimate, product, precision, itertools.count(), per_round)
+    return estimate / estimate.sum(), error
+
+
+@pytest.mark.parametrize("precision", [np.float32, np.float64])
+def test_bicgstab_reaches_double_accuracy_in_either_precision(precision):
+    rates, _, truth = random_walk((15, 14, 6), (1.1, 1.0, 0.7))
+    found, error = by_bicgstab(rates, precision, 200)
+    assert error < 1e-11
+    assert np.abs(found - truth).sum() < 1e-11
+
+
+def test_bicgstab_that_is_cut_short_owns_up_to_a_large_error():
+    rates, _, truth = random_walk((300, 3), (1.01, 1.0))
+    found, error = by_bicgstab(rates, np.float32, 2)
+    assert min(error, np.abs(found - truth).sum()) > 1e-4

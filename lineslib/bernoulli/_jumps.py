@@ -1,0 +1,155 @@
+"""The jump chain of a Bernoulli line, applied to a vector without storing its matrix.
+
+The matrix of a slot has up to 2^M entries per state, but it is the product of M moves with two
+entries each. Equation numbers are those of docs/bernoulli.md.
+
+The states form a table, whose row is the levels of the first buffers and whose column is those of
+the others. A machine can move a part if both the row and the column allow it. A row is short enough
+to stay in the processor's cache while every machine acts on it, so a slot is one pass over memory.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lineslib._util import Floats, Ints, kernel
+
+_JUMPS = 4  # in one product. More make BiCGSTAB's own work less, but need more jumps in all.
+_DAMPING = 0.9  # Undamped, J can be periodic, and its power would have false fixed points.
+_ROW_LENGTH = 1000  # states; much shorter rows spend their time starting loops
+# Subnormal numbers are very slow, so a decaying tail is cut off. Vectors are scaled so that their
+# entries average about 1, and the square of this number is still normal in single precision.
+_NEGLIGIBLE = 1e-18
+
+
+class _Moves(NamedTuple):
+    """What the rows, or the columns, say of each machine's move."""
+
+    allowed: np.ndarray  # [machine, index]: these buffers neither starve nor block it
+    shifts: Ints  # [machine]: the change in the index when it moves a part
+
+
+class JumpChain:
+    """The chain seen only when it changes state. The line must have at least two buffers."""
+
+    def __init__(self, p: Sequence[float], buffers: Sequence[int]) -> None:
+        shape = [capacity + 1 for capacity in buffers]
+        split = min(
+            range(1, len(shape)), key=lambda k: abs(math.log(math.prod(shape[k:]) / _ROW_LENGTH))
+        )
+        self._p = np.array(p, dtype=float)
+        self._rows = _moves(shape, range(split))
+        self._columns = _moves(shape, range(split, len(shape)))
+        self.holding = _DAMPING / _chance_of_leaving(p, shape).ravel()
+
+    def power(self, precision: type) -> Callable[[np.ndarray], None]:
+        """A function that multiplies a flow of this precision by J^4, in place."""
+        # What a machine moves waits in a ring of rows until the turn of the row that it goes to.
+        # Zeros beside each row, and a first row of zeros, stand for origins that do not exist.
+        ring_starts = np.cumsum([0, 1, *(1 - self._rows.shifts[1:])])
+        margin = _whole_lines(np.abs(self._columns.shifts).max())
+        width = _whole_lines(self._columns.allowed.shape[1]) + 2 * margin
+        rings = np.zeros((ring_starts[-1], width), precision)
+        p, holding = self._p.astype(precision), self.holding.astype(precision, copy=False)
+        # An array, since the compiler does not vectorise a loop within a falling `range`.
+        inner = np.arange(len(p) - 2, 0, -1)
+        arrays = holding, p, inner, *self._rows, *self._columns, ring_starts, rings, margin
+        return lambda flow: _multiply(flow, *arrays)
+
+
+def _whole_lines(entries: int) -> int:
+    """Round up to whole cache lines."""
+    return -(-int(entries) // 16) * 16
+
+
+def _moves(shape: Sequence[int], buffers: range) -> _Moves:
+    """The moves as these buffers see them, with the last one's level changing fastest."""
+    sizes = [shape[buffer] for buffer in buffers]
+    allowed = np.ones((len(shape) + 1, *sizes), dtype=np.bool_)
+    shifts = np.zeros(len(shape) + 1, dtype=np.int64)
+    for axis, buffer in enumerate(buffers):
+        np.moveaxis(allowed[buffer], axis, 0)[-1] = False
+        np.moveaxis(allowed[buffer + 1], axis, 0)[0] = False
+        stride = math.prod(sizes[axis + 1 :])
+        shifts[buffer] += stride
+        shifts[buffer + 1] -= stride
+    return _Moves(allowed.reshape(len(shifts), -1), shifts)
+
+
+def _chance_of_leaving(p: Sequence[float], shape: Sequence[int]) -> Floats:
+    """A state changes when some machines move a part and some do not.
+
+    From the last machine back, keep the chances that so far none, every one, or only some have.
+    """
+    levels = np.indices(shape, sparse=True)
+    has_part = [True, *(level > 0 for level in levels)]
+    aided = p[-1] * has_part[-1]
+    none, every, some = 1 - aided, aided, 0.0
+    for machine in reversed(range(len(shape))):
+        aided = p[machine] * has_part[machine]  # once the next machine has made room
+        unaided = aided * (levels[machine] < shape[machine] - 1)
+        some = some + none * unaided + every * (1 - aided)
+        none, every = none * (1 - unaided), every * aided
+    return np.asarray(some)
+
+
+@kernel
+def _multiply(
+    flow: np.ndarray,
+    holding: np.ndarray,
+    p: np.ndarray,
+    inner_machines: Ints,
+    row_allows: np.ndarray,
+    row_shifts: Ints,
+    column_allows: np.ndarray,
+    column_shifts: Ints,
+    ring_starts: Ints,
+    rings: np.ndarray,
+    margin: int,
+) -> None:
+    """Multiply `flow` by J, eq. (3), several times. Each time takes the rows from the highest."""
+    # Unsigned indices spare numba its checks for negative ones, and let the loops vectorise.
+    rows, length = row_allows.shape[1], np.uint64(column_allows.shape[1])
+    moved, width, last = rings.reshape(-1), rings.shape[1], len(p) - 1
+    number = flow.dtype.type
+    # A state's probability is `flow + resting`. Only the flow is updated, or a tiny p is lost.
+    resting = np.empty(length, flow.dtype)
+    for turn in range(_JUMPS * rows):
+        row = rows - 1 - turn % rows
+        here = np.uint64(row) * length
+
+        # The last machine acts first, and moves within the row.
+        leaving, chance = np.uint64(ring_starts[last] * width + margin), p[last]
+        for k in range(length):
+            value = flow[here + k] if abs(flow[here + k]) > number(_NEGLIGIBLE) else number(0)
+            probability = value * holding[here + k]
+            amount = chance * probability
+            amount = amount if column_allows[last, k] else number(0)
+            flow[here + k], moved[leaving + k] = value - amount, amount
+            resting[k] = probability - value
+        arriving = np.uint64(ring_starts[last] * width + margin - column_shifts[last])
+
+        # An inner machine moves to a lower row, or within the row.
+        for machine in inner_machines:
+            start, depth = ring_starts[machine], ring_starts[machine + 1] - ring_starts[machine]
+            leaving = np.uint64((start + row % depth) * width + margin)
+            chance = p[machine] if row_allows[machine, row] else number(0)
+            for k in range(length):
+                value = flow[here + k] + moved[arriving + k]  # from the machine that acted before
+                amount = chance * (value + resting[k])
+                amount = amount if column_allows[machine, k] else number(0)
+                flow[here + k], moved[leaving + k] = value - amount, amount
+            origin = row - row_shifts[machine]
+            ring_row = start + origin % depth if origin < rows else 0
+            arriving = np.uint64(ring_row * width + margin - column_shifts[machine])
+
+        # The first machine moves to a higher row, which has had its turn.
+        chance, target = (p[0], row + row_shifts[0]) if row_allows[0, row] else (number(0), 0)
+        there = np.uint64(target) * length
+        for k in range(length):
+            value = flow[here + k] + moved[arriving + k]
+            amount = chance * (value + resting[k])
+            flow[here + k] = value - amount
+            flow[there + k] += amount
