@@ -46,22 +46,15 @@ class JumpChain:
 
     def power(self, precision: type) -> Callable[[np.ndarray], None]:
         """A function that multiplies a flow of this precision by J^4, in place."""
+        p, holding = self._p.astype(precision), self.holding.astype(precision, copy=False)
+        # An array, since the compiler does not vectorise a loop within a falling `range`.
+        inner_machines = np.arange(len(p) - 2, 0, -1)
         # What a machine moves waits in a ring of rows until the turn of the row that it goes to.
         # Zeros beside each row, and a first row of zeros, stand for origins that do not exist.
         ring_starts = np.cumsum([0, 1, *(1 - self._rows.shifts[1:])])
-        margin = _whole_lines(np.abs(self._columns.shifts).max())
-        width = _whole_lines(self._columns.allowed.shape[1]) + 2 * margin
-        rings = np.zeros((ring_starts[-1], width), precision)
-        p, holding = self._p.astype(precision), self.holding.astype(precision, copy=False)
-        # An array, since the compiler does not vectorise a loop within a falling `range`.
-        inner = np.arange(len(p) - 2, 0, -1)
-        arrays = holding, p, inner, *self._rows, *self._columns, ring_starts, rings, margin
-        return lambda flow: _multiply(flow, *arrays)
-
-
-def _whole_lines(entries: int) -> int:
-    """Round up to whole cache lines."""
-    return -(-int(entries) // 16) * 16
+        margin = 16 * math.ceil(np.abs(self._columns.shifts).max() / 16)  # whole cache lines
+        tables = holding, p, inner_machines, *self._rows, *self._columns, ring_starts, margin
+        return lambda flow: _multiply(flow, _JUMPS, *tables)
 
 
 def _moves(shape: Sequence[int], buffers: range) -> _Moves:
@@ -98,6 +91,7 @@ def _chance_of_leaving(p: Sequence[float], shape: Sequence[int]) -> Floats:
 @kernel
 def _multiply(
     flow: np.ndarray,
+    jumps: int,
     holding: np.ndarray,
     p: np.ndarray,
     inner_machines: Ints,
@@ -106,17 +100,16 @@ def _multiply(
     column_allows: np.ndarray,
     column_shifts: Ints,
     ring_starts: Ints,
-    rings: np.ndarray,
     margin: int,
 ) -> None:
-    """Multiply `flow` by J, eq. (3), several times. Each time takes the rows from the highest."""
+    """Multiply `flow` by J, eq. (3), `jumps` times. Each jump takes the rows from the highest."""
     # Unsigned indices spare numba its checks for negative ones, and let the loops vectorise.
     rows, length = row_allows.shape[1], np.uint64(column_allows.shape[1])
-    moved, width, last = rings.reshape(-1), rings.shape[1], len(p) - 1
-    number = flow.dtype.type
+    width, last, number = column_allows.shape[1] + 2 * margin, len(p) - 1, flow.dtype.type
+    moved = np.zeros(ring_starts[-1] * width, flow.dtype)
     # A state's probability is `flow + resting`. Only the flow is updated, or a tiny p is lost.
-    resting = np.empty(length, flow.dtype)
-    for turn in range(_JUMPS * rows):
+    resting = np.zeros(column_allows.shape[1], flow.dtype)
+    for turn in range(jumps * rows):
         row = rows - 1 - turn % rows
         here = np.uint64(row) * length
 

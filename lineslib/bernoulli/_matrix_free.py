@@ -20,7 +20,7 @@ from lineslib.errors import ConvergenceError
 # A slot in which every machine moves a part leaves only rounding error behind, and that error grows
 # as 1 / (1 - min(p)). Above this p, single precision has too few digits.
 NEARLY_PERFECT = 1 - 1e-3
-_GOOD_ERROR = 1e-11  # Above it, the iteration is repeated in double precision.
+_GOOD_ERROR = 2e-11  # Above it, the iteration is repeated in double precision.
 _WORST_ERROR = 2e-10  # The error is an estimate, so this is well below the 1e-9 that is promised.
 # Longer buffers than this need a good first guess, and can stall in single precision.
 _SHORT_BUFFER = 25

@@ -20,7 +20,7 @@ from lineslib._util import Floats
 
 Product = Callable[[np.ndarray], None]  # multiplies a vector by G, in place
 
-_AIM = 5e-12  # the estimated error, as a share of the vector's sum
+_AIM = 1e-11  # the estimated error, as a share of the vector's sum
 _LEAST_RATIO = 10.0  # of error to residual; the first corrections can miss a slow mode
 _SHRINK = 1e-3  # of the residual in a round; well above single precision's rounding error
 _PATIENCE = 3  # rounds that fail to halve the residual
