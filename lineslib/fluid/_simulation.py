@@ -204,13 +204,13 @@ def _advance(
     return table[:_SINCE], rows
 
 
-# These kernels allocate nothing, so they need not count references to their arrays.
+# The steps of the loop allocate nothing, so they need not count references to their arrays.
 _step = partial(
     kernel, _nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
 )
 
 
-@partial(kernel, _nrt=False)
+@kernel  # Without counted references, numba would never release the generator.
 def _run(
     model: Model,
     states: Ints,
