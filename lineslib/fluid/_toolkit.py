@@ -96,6 +96,9 @@ class FluidToolkit(Toolkit):
     def simulator(self) -> simulation.Simulator:
         return partial(_simulation.FluidRun, self.line._model())
 
+    def paired_simulator(self, rate: float) -> simulation.Simulator:
+        return partial(_simulation.FluidRun, self.line._model(), own_streams=True)
+
     @cached_property
     def profiles(self) -> list[simulation.Profile]:
         return list(map(member_profile, self.line.machines))

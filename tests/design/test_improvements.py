@@ -41,10 +41,10 @@ def test_each_gain_is_that_of_the_changed_line():
     ids=lambda line: type(line).__name__,
 )
 def test_paired_runs_find_the_exact_gains(line, monkeypatch):
-    exact = improvements(line).set_index(["machine", "lever"]).gain_percent
+    exact = improvements(line).set_index(["machine", "lever"]).sort_index().gain_percent
     monkeypatch.setattr(_improvements, "_EXACT_SECONDS", 0)
     monkeypatch.setattr(_improvements, "_FEWEST_SECONDS", 0.4)
-    table = improvements(line).set_index(["machine", "lever"])
+    table = improvements(line).set_index(["machine", "lever"]).sort_index()
     assert np.all((table.gain_percent - exact).abs() <= 2 * table.half_width)
     assert np.all(table.half_width < 0.15 + 0.1 * table.gain_percent)
 
