@@ -23,6 +23,7 @@ Product = Callable[[np.ndarray], None]  # multiplies a vector by G, in place
 _AIM = 1e-11  # the estimated error, as a share of the vector's sum
 _LEAST_RATIO = 10.0  # of error to residual; the first corrections can miss a slow mode
 _SHRINK = 1e-3  # of the residual in a round; well above single precision's rounding error
+_BETWEEN_SUMS = 4  # iterations, over which the residual's sum stays near rounding error
 _PATIENCE = 3  # rounds that fail to halve the residual
 
 
@@ -36,8 +37,8 @@ def improve_by_bicgstab(
 ) -> float:
     """Improve `estimate` in place as far as this precision allows, and return its estimated error.
 
-    `product(precision)` gives the product for vectors of that type. Each iteration takes an item
-    from `iterations`, which can so show progress. The estimate is scaled so that it averages 1.
+    `product(precision)` gives the product for vectors of that type. Each iteration takes its
+    number from `iterations`, which may show progress. The estimate is scaled to average 1.
     """
     solver = _Bicgstab(estimate, product, precision)
     ratio, last_ratio, least, failures = _LEAST_RATIO, 0.0, math.inf, 0
@@ -103,13 +104,16 @@ class _Bicgstab:
             out[:] = vector
             self._product(out)
             np.subtract(vector, out, out=out)
-            # A correction sums to 0, so this term is only rounding error. But without it the matrix
-            # is singular, and such errors grow until they swamp the correction.
-            add(estimate, out, a=np.einsum("i->", vector) / len(vector))  # quicker than `mean`
+
+        def remove_sum() -> None:
+            # The matrix is singular, and only a residual that sums to 0 has a correction. Rounding
+            # errors in that sum would otherwise grow until they swamp the correction.
+            add(estimate, r, a=-r.mean())
 
         c[:] = 0
+        remove_sum()
         rho = shadow @ r
-        for _ in iterations:
+        for iteration in iterations:
             apply(p, out=v)
             alpha = rho / (shadow @ v)
             add(p, c, a=alpha)
@@ -118,6 +122,8 @@ class _Bicgstab:
             omega = (t @ r) / (t @ t)
             add(r, c, a=omega)
             add(t, r, a=-omega)
+            if iteration % _BETWEEN_SUMS == 0:
+                remove_sum()
             rho, rho_before = shadow @ r, rho
             add(v, p, a=-omega)
             p *= rho / rho_before * alpha / omega
