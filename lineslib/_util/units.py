@@ -22,6 +22,7 @@ _SYMBOLS = {
 _CLOCK = re.compile(r"(?:(\d{1,6}) days?,? )?(\d{1,9}):([0-5]?\d):([0-5]?\d(?:[.,]\d{1,9})?)")
 _TERM = r"(\d{1,9}(?:[.,]\d{1,2})?) ?([^\W\d]+)\.? ?"
 _NUMBER = r"(\d{1,3}(?:,\d{3})+(?:\.\d+)?|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,2})?)"
+_PARTS = r"(?:(?:part|pc|piece|unit|item|job)s?\.?)?"
 
 
 class Quantity(NamedTuple):
@@ -74,7 +75,7 @@ def parse_rate(text: str) -> Quantity:
     Besides the units of time, its unit may be "shift".
     """
     typed = " ".join(text.casefold().split())
-    if found := re.fullmatch(rf"{_NUMBER}(?: ?[^\W\d]*\.? ?(?:/|\bper |\ban? ) ?(\D+))?", typed):
+    if found := re.fullmatch(rf"{_NUMBER} ?{_PARTS}(?: ?(?:/|\bper |\ban? ) ?(\D+))?", typed):
         value, per = _number(found[1]), found[2] or ""
         unit = per if per == "shift" else time_unit(per)
         if value and (unit or not per):

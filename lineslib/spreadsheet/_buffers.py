@@ -8,7 +8,7 @@ from lineslib.spreadsheet._columns import Column
 from lineslib.spreadsheet._routing import Routes
 from lineslib.spreadsheet._rows import Entry
 from lineslib.spreadsheet._sheet import USE_PLANT, Sheet
-from lineslib.spreadsheet._table import Row
+from lineslib.spreadsheet._table import Row, text_of
 from lineslib.spreadsheet._titles import how_to_tell
 
 _MAX_BUFFER = 10**9
@@ -25,16 +25,18 @@ def read_buffers(
         _note_absence(sheet, entries, model)
         return list(smallest)
     sizes = []
-    for entry, least in zip(entries, smallest, strict=False):
+    for i, least in enumerate(smallest):
+        entry = entries[i]
         row, column, size = _capacity(sheet, entry, routes[entry], after, before)
         if size is None:
-            typed = row.cell(column.position)
-            if not (has_rows or model == "plant" or str(typed or "").strip(" -–—")):
+            says_none = bool(text_of(row.cell(column.position)).strip("-–—"))
+            may_be_none = (has_rows or model == "plant") and not _looks_last(sheet, entries[i:])
+            if not (says_none or may_be_none):
                 sheet.refuse(
                     row,
                     column,
-                    f"needs the capacity of the buffer after {entry.name!r}, or 0 for none; if it "
-                    "is the last machine, remove the totals or notes below",
+                    f"needs the capacity of the buffer after {entry.name!r}, or 0 for none. If it "
+                    "is the last machine, remove the totals, notes or other lines below it",
                 )
             caution = (
                 f"no buffer is given after {entry.name!r}, so its capacity was taken as {least}"
@@ -43,6 +45,17 @@ def read_buffers(
             size = least
         sizes.append(_fit_for(model, size, sheet, row, column))
     return sizes
+
+
+def _looks_last(sheet: Sheet, entries: Sequence[Entry]) -> bool:
+    """Whether an empty row follows the first of these, or rows with only a name and a number."""
+    first, *rest = entries
+    after = first.rows[-1].number + 1
+    is_before_a_gap = all(row.number != after for row in sheet.layout.body)
+    columns = [each for each in sheet.columns.chosen.values() if each.meaning != "machine"]
+    filled = (sum(bool(sheet.peek(entry.rows[0], each)) for each in columns) for entry in entries)
+    is_before_remarks = next(filled) > 1 and all(count == 1 for count in filled)
+    return is_before_remarks or (is_before_a_gap and rest[0].rows[0].number > after)
 
 
 def _sides(sheet: Sheet, entries: Sequence[Entry]) -> tuple[Column | None, Column | None]:

@@ -62,7 +62,7 @@ class Columns:
         # "Station" beside "Machine" may number the steps.
         for column in rivals["machine", 0]:
             if column != self.chosen["machine", 0] and column.sense.words in TITLES["sequence"]:
-                step = column._replace(sense=Sense("sequence"))
+                step = column._replace(sense=column.sense._replace(meaning="sequence"))
                 self.chosen.setdefault(("sequence", 0), step)
         if ("machine", 0) not in self.chosen and (names := self._column_of_names()):
             self.chosen["machine", 0] = names
@@ -104,7 +104,9 @@ class Columns:
     def _best(self, rivals: list[Column]) -> Column:
         def standing(column: Column) -> tuple[int, ...]:
             if column.sense.rank < SYNONYM:
-                return (column.sense.rank,)
+                # "Rate per unit" is less surely a speed than "Cycle time (s)" is.
+                is_loose = bool(column.sense.unit) and not re.search(r"[(\[{（]", column.title)
+                return column.sense.rank, is_loose, is_loose and bool(column.fault)
             if column.meaning in ("machine", "sequence"):
                 return SYNONYM, TITLES[column.meaning].index(column.sense.words)
             is_blank = not self._texts(column.position)

@@ -11,7 +11,7 @@ from lineslib.notes import Note
 from lineslib.spreadsheet._columns import Column
 from lineslib.spreadsheet._rows import Entry
 from lineslib.spreadsheet._sheet import IF_PARALLEL, USE_PLANT, Sheet
-from lineslib.spreadsheet._titles import how_to_tell
+from lineslib.spreadsheet._titles import SYNONYM, how_to_tell
 from lineslib.spreadsheet._vocabulary import BUFFER_NAMES, SUMMARIES, words_of
 
 Pairs = Sequence[tuple[Entry, Machine]]
@@ -30,7 +30,12 @@ def raise_doubts(sheet: Sheet, pairs: Pairs, speed: Column, model: str) -> None:
     for entry, machine in pairs:
         _doubt_mean_times(sheet, entry, machine, speed)
         _doubt_a_conveyor(sheet, entry, machine, speed)
+        _doubt_a_count_in_a_name(sheet, entry)
     _doubt_a_speed(sheet, pairs, speed)
+    for column in filter(None, (speed, sheet.find("mtbf"))):
+        if column.unit[:2] == ("rate", "d") and column.sense.rank == SYNONYM:
+            caution = "a day was taken as 24 hours of work; if it is less, give this per hour"
+            sheet.warn("length-of-day", sheet.layout.header, column, caution)
     if not sheet.has_noted("shared-step"):
         _doubt_twins(sheet, pairs)
 
@@ -38,14 +43,21 @@ def raise_doubts(sheet: Sheet, pairs: Pairs, speed: Column, model: str) -> None:
 def _doubt_a_total(sheet: Sheet, pairs: Pairs) -> None:
     total = sum(machine.cycle_time for _, machine in pairs)
     for entry, machine in (pairs[0], pairs[-1]) if len(pairs) > 2 else ():
-        if math.isclose(2 * machine.cycle_time, total, rel_tol=1e-6):
-            cause = f"the cycle time of {entry.name!r} is the sum of all the others"
-            if any(word in SUMMARIES for word in words_of(entry.name)):
-                sheet.refuse(entry.rows[0], None, f"{cause}; remove this summary, or rename it")
-            if len(pairs) > 3:
-                sheet.warn(
-                    "total-row", entry.rows[0], None, f"{cause}; if it is a total, remove it"
-                )
+        is_sum = math.isclose(2 * machine.cycle_time, total, rel_tol=1e-6)
+        is_so_named = any(word in SUMMARIES for word in words_of(entry.name))
+        cause = f"the cycle time of {entry.name!r} is the sum of all the others"
+        if is_sum and is_so_named:
+            sheet.refuse(entry.rows[0], None, f"{cause}; remove this summary, or rename it")
+        if is_so_named or (is_sum and len(pairs) > 3):
+            finding = cause if is_sum else f"{entry.name!r} was read as a machine"
+            sheet.warn("total-row", entry.rows[0], None, f"{finding}; if it is a total, remove it")
+
+
+def _doubt_a_count_in_a_name(sheet: Sheet, entry: Entry) -> None:
+    is_counted = re.search(r"(?:^|[ (])(?:[x×] ?[2-9]|[2-9] ?[x×])(?:$|[ )])", entry.name)
+    if is_counted and not sheet.peek(entry.rows[0], sheet.find("count")):
+        caution = f"{entry.name!r} was read as one machine. Are there several? {IF_PARALLEL}"
+        sheet.warn("count-in-name", entry.rows[0], None, caution)
 
 
 def _doubt_reliability(sheet: Sheet, pairs: Pairs, model: str) -> None:

@@ -8,7 +8,7 @@ from lineslib.spreadsheet._numbers import is_number
 from lineslib.spreadsheet._table import MAX_COLUMNS, Row, Table, letters, text_of
 from lineslib.spreadsheet._titles import Titles, how_to_tell, listed
 from lineslib.spreadsheet._units import Unit, parse_unit
-from lineslib.spreadsheet._vocabulary import LOG_TITLES, TITLES, key
+from lineslib.spreadsheet._vocabulary import LOG_TITLES, TITLES, is_empty, key
 
 _SPEEDS = {"cycle_time", "rate", "p"}
 _TITLE_COLUMNS = 10  # With machines across the top, the titles are in one of the first columns.
@@ -46,7 +46,8 @@ def find_header(rows: list[Row], titles: Titles) -> tuple[list[Row], int, bool]:
     if rows and rows[-1].number <= MAX_COLUMNS and not _is_header(rows[index], titles):
         columns = _transposed(rows)
         side, side_count = titles.best_header(columns[:_TITLE_COLUMNS])
-        if side_count > count and titles.meanings(columns[side]) & (_SPEEDS | {"takt"}):
+        has_speed = titles.meanings(columns[side]) & (_SPEEDS | {"takt"})
+        if side_count > count and (has_speed or side_count > 2):
             return columns, side, True
     return rows, index, False
 
@@ -67,12 +68,15 @@ def lay_out(table: Table, titles: Titles) -> Layout:
     header = rows[index]
     titles.check_all_are_in(header)
     beside = [*rows[max(index - 1, 0) : index], *rows[index + 1 : index + 2]]
+    beside += [row for row in rows if row not in beside and _label(row) in TITLES["unit"]]
     unit_rows = [row for row in beside if _holds_units(row, header, titles)]
     above, body = (
         [row for row in part if row not in unit_rows] for part in (rows[:index], rows[index + 1 :])
     )
     layout = Layout(above, header, unit_rows, body, across)
-    for row in (*above, *body):
+    # Another table above has numbers below its header, which a mere title has not.
+    numbered = [i for i, row in enumerate(above) if any(map(is_number, row.cells))]
+    for row in (*above[: max(numbered, default=0)], *body):
         if not any(map(is_number, row.cells)) and _is_header(row, titles):
             first, second = sorted((row, header))
             raise ValueError(
@@ -96,20 +100,25 @@ def _transposed(rows: Sequence[Row]) -> list[Row]:
     return [column for column in columns if any(map(text_of, column.cells))]
 
 
+def _label(row: Row) -> str:
+    return key(next(filter(None, map(text_of, row.cells))))
+
+
 def _holds_units(row: Row, header: Row, titles: Titles) -> bool:
     """Whether a row has units under the titles that we know, and no numbers."""
-    label, *others = filter(None, map(text_of, row.cells))
-    if key(label) in TITLES["unit"] and len(others) == 1:  # "Time unit, min" is for all columns.
-        return False
-    found = []
+    if _label(row) in TITLES["unit"] and sum(map(bool, map(text_of, row.cells))) == 2:
+        return False  # "Time unit, min" is for all columns.
+    found, is_above = [], row.number < header.number
     for position, title in enumerate(header.cells):
         senses, text = titles.senses(title), text_of(row.cell(position))
         # A title that is merged downwards is repeated here.
-        if senses and senses[0].meaning != "machine" and text not in ("", text_of(title)):
-            if is_number(text):
-                return False
-            found.append((parse_unit(text) or Unit()).kind != "none")
-    return sum(found) >= max(len(found) / 2, 1)
+        if not senses or is_empty(text) or text == text_of(title) or key(text) in TITLES["unit"]:
+            continue
+        if is_number(text) or (is_above and parse_unit(text) is None):
+            return False
+        if (unit := parse_unit(text)) != Unit():
+            found.append(unit is not None)
+    return sum(found) > len(found) / 2
 
 
 def _refuse_a_log(rows: Sequence[Row], index: int, meanings: set[str]) -> None:

@@ -61,7 +61,7 @@ def read_table(table: Table, titles: Titles, model: str | None, decimal: str | N
     if table.delimiter == "," and not sheet.layout.across:
         _check_widths(sheet.layout.header, rows)
     refuse_several_lines(sheet, rows)
-    entries = group(sheet, in_sequence(sheet, rows, speed), speed, model)
+    entries = group(sheet, in_sequence(sheet, rows, model), speed, model)
     settings = read_settings(sheet, statements, rows) if model == "plant" else {}
     line: SheetLine
     if model == "bernoulli":
@@ -78,7 +78,8 @@ def _model_and_speed(sheet: Sheet, model: str | None) -> tuple[str, Column]:
     p, times, takt = sheet.find("p"), sheet.find("cycle_time"), sheet.find("takt")
     has_failures = sheet.find("mtbf") or sheet.find("mttr")
     # A time under a title that version 1 did not know leaves a sheet of chances what it was.
-    is_of_chances = p and (not times or (times.sense.rank == SYNONYM and not has_failures))
+    is_aside = not times or times.fault or times.sense.rank == SYNONYM
+    is_of_chances = p and is_aside and (model == "auto" or not (times and has_failures))
     if model == "bernoulli" or (model in ("auto", None) and is_of_chances):
         return "bernoulli", sheet.require("p")
     if p and not times:

@@ -17,30 +17,27 @@ Routes = dict[Entry, Entry]  # Each station but the last, with the one that it f
 _LIST = r"\s*(?:[,;+&/]|\band\b)\s*"
 
 
-def in_sequence(sheet: Sheet, rows: list[Row], speed: Column) -> list[Row]:
+def in_sequence(sheet: Sheet, rows: list[Row], model: str) -> list[Row]:
     """The rows in the order of their step numbers. One without a number follows the row above."""
     column = sheet.find("sequence")
     steps = _steps(sheet, rows, column)
     if column is None or not steps:
         return rows
     ordered = sorted(rows, key=lambda row: steps[row.number])
-    if ordered != rows:
-        buffer = sheet.find("buffer")
-        ends_as_listed = sheet.peek(ordered[-1], buffer) and not sheet.peek(rows[-1], buffer)
-        may_be_labels = column.sense.rank != TOLD and column.sense.words in TITLES["machine"]
-        moved = next(new for new, old in zip(ordered, rows, strict=True) if new is not old)
-        if may_be_labels or (ends_as_listed and sheet.peek(rows[-1], speed)):
-            caution = "the rows are not in the order of this column, and were read as they stand"
-            sheet.warn("order", moved, column, f"{caution}; sort them if it gives the line's order")
-            return rows
-        sheet.warn(
-            "order",
-            moved,
-            column,
-            "the rows were put in the order of this column; to read them as they stand, use "
-            + how_to_tell(column.title, "ignore"),
-        )
-    return ordered
+    if ordered == rows:
+        return rows
+    moved = next(new for new, old in zip(ordered, rows, strict=True) if new is not old)
+    buffer = sheet.find("buffer")
+    ends_as_listed = sheet.peek(ordered[-1], buffer) and not sheet.peek(rows[-1], buffer)
+    may_be_labels = column.sense.words in TITLES["machine"]
+    # The other models take the rows as they stand, as they did in version 1.
+    if column.sense.rank == TOLD or (model == "plant" and not (may_be_labels or ends_as_listed)):
+        done, other, meaning, rows = "were put in", "read them as they stand", "ignore", ordered
+    else:
+        done, other, meaning = "were read as they stand, and not in", "sort them", "sequence"
+    caution = f"the rows {done} the order of this column; to {other}, use"
+    sheet.warn("order", moved, column, f"{caution} {how_to_tell(column.title, meaning)}")
+    return rows
 
 
 def warn_of_shared_steps(sheet: Sheet, entries: Sequence[Entry], routes: Routes) -> None:

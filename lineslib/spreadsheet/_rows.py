@@ -11,7 +11,14 @@ from lineslib.spreadsheet._numbers import check_calculated, is_number
 from lineslib.spreadsheet._sheet import Sheet
 from lineslib.spreadsheet._table import Row, capitalised, text_of
 from lineslib.spreadsheet._titles import MAX_MODES, OF_A_MODE, how_to_tell
-from lineslib.spreadsheet._vocabulary import BESIDE_A_SUMMARY, BUFFER_NAMES, SUMMARIES, words_of
+from lineslib.spreadsheet._vocabulary import (
+    BESIDE_A_SUMMARY,
+    BUFFER_NAMES,
+    REMARKS,
+    SUMMARIES,
+    key,
+    words_of,
+)
 
 MAX_MACHINES, MAX_NAME = 1000, 200
 
@@ -48,6 +55,8 @@ def rows_with_data(sheet: Sheet, rows: Sequence[Row], speed: Column) -> list[Row
     heading, names = None, set()
     for row in rows:
         name = name_in(sheet, row)
+        if key(name) in REMARKS and not any(map(is_number, row.cells)):
+            continue
         has_data = name in names or any(sheet.peek(row, column) for column in essential)
         if name or sheet.peek(row, sheet.find("mode")):
             has_data |= any(is_number(row.cell(column.position)) for column in details)
@@ -57,7 +66,7 @@ def rows_with_data(sheet: Sheet, rows: Sequence[Row], speed: Column) -> list[Row
                 speed,
                 f"needs a number above 0, and is empty. If {name_in(sheet, heading)[:40]!r} is the "
                 "heading of another line, give each line a sheet of its own; if it is only a "
-                "heading, delete it",
+                "heading, delete it; if it is a buffer, put its capacity in a column Buffer",
             )
         if has_data:
             found.append(row)

@@ -10,6 +10,7 @@ from lineslib.spreadsheet._rows import Entry
 from lineslib.spreadsheet._sheet import Sheet
 from lineslib.spreadsheet._table import Row
 from lineslib.spreadsheet._titles import TOLD, how_to_tell
+from lineslib.spreadsheet._vocabulary import TITLES
 
 _MAX_COUNT, _MAX_LOT = 1000, 10**9
 # Past these, a number is more likely to be something else.
@@ -35,6 +36,7 @@ def read_features(
         }
         features.append({name: value for name, value in found.items() if value is not None})
     _doubt_small_percentages(sheet, entries)
+    _doubt_whose_spread(sheet)
     return features
 
 
@@ -99,6 +101,18 @@ def _doubt_small_percentages(sheet: Sheet, entries: Sequence[Entry]) -> None:
         if largest and 0 < (value := float(sheet.quantity(largest, column)[0])) <= limit:
             caution = f"was read as {value:g}%; if it means {value:.0%}, remove % from the title"
             sheet.warn("share-or-percent", largest, column, caution)
+
+
+def _doubt_whose_spread(sheet: Sheet) -> None:
+    """A bare "CV" or "SD" is the cycle's, but right after the MTTR it may be the repair's."""
+    spread, repair = sheet.find("cycle_cv"), sheet.find("mttr")
+    if not (spread and repair and spread.position == repair.position + 1):
+        return
+    is_bare = spread.sense.words in TITLES[spread.meaning][1:]
+    if is_bare and sheet.has_values(spread):
+        other = how_to_tell(spread.title, spread.meaning.replace("cycle", "repair"))
+        caution = f"was read as the spread of the cycle time; for that of repairs, use {other}"
+        sheet.warn("whose-spread", sheet.layout.header, spread, caution)
 
 
 def _changeovers(sheet: Sheet, entries: Sequence[Entry]) -> dict[Entry, tuple[int, float]]:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from lineslib.spreadsheet import _vocabulary as words
 from lineslib.spreadsheet._table import Row, text_of
-from lineslib.spreadsheet._units import Unit, complaint, parse_unit
+from lineslib.spreadsheet._units import RATES, TIMES, Unit, complaint, parse_unit
 from lineslib.spreadsheet._vocabulary import key
 
 MAX_MODES = 20
@@ -108,7 +108,10 @@ def _is_title(told: str, title: str) -> bool:
 
 
 def _plain(title: str) -> str:
-    return unicodedata.normalize("NFKC", title).casefold().replace("_", " ").strip(" :*#")
+    title = re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", title)  # as in NumMachines
+    text = unicodedata.normalize("NFKC", title).casefold().replace("_", " ").strip(" :*#")
+    # In "Buffer (before)" the brackets hold part of the name.
+    return re.sub(r"[(\[{](before|after|sd|cv|std\.? dev\.?)[)\]}]", r" \1", text)
 
 
 def _unit_in(title: str) -> str:
@@ -118,27 +121,39 @@ def _unit_in(title: str) -> str:
 @lru_cache(maxsize=4096)
 def _senses(title: str) -> tuple[Sense, ...]:
     text = _plain(title)
+    found = _named_senses(text)
+    if found and found[0].meaning in TIMES + RATES and re.search(r"(?<!per)(?<!in) units?$", text):
+        return ()  # "MTBF unit" holds the units of another column.
+    if found and not found[0].complaint:
+        return found
+    alone = parse_unit(text) or Unit()  # A title may be only a unit, such as "Parts per hour".
+    if alone.time and alone.kind == "rate" and alone.counted in ("parts", "cycles", "failures"):
+        return (Sense("failure_rate" if alone.counted == "failures" else "rate", text),)
+    return (Sense("cycle_time", text),) if alone.time and alone.counted == "parts" else found
+
+
+def _named_senses(text: str) -> tuple[Sense, ...]:
     for wording, mode in _wordings(text):
         for name, unit in _splits(wording):
             senses = [
                 sense._replace(mode=mode, rank=sense.rank if wording == text else SYNONYM)
-                for sense in _look_up(key(name), unit)
+                for sense in _look_up(name, unit)
                 if not mode or sense.meaning in OF_A_MODE
             ]
             if senses:
                 return tuple(sorted(senses, key=lambda sense: sense.complaint is not None))
-    alone = parse_unit(text) or Unit()  # A title may be only a unit, such as "Parts per hour".
-    if alone.time and alone.kind == "rate" and alone.counted in ("parts", "cycles", "failures"):
-        return (Sense("failure_rate" if alone.counted == "failures" else "rate", text),)
-    return (Sense("cycle_time", text),) if alone.time and alone.counted == "parts" else ()
+    return ()
 
 
 def _wordings(text: str) -> Iterator[tuple[str, int]]:
     """The title, and then simpler wordings of it, each with the number of a failure mode or 0."""
-    # In "Buffer (before)" the brackets hold part of the name.
-    yield re.sub(r"\((before|after|sd|cv|std\.? dev\.?)\)", r" \1", text), 0
+    if per_part := re.fullmatch(r"(.*time) ?(?:per |/ ?)(part|piece|unit) ?[(\[](.+)[)\]]", text):
+        yield "{0} ({2}/{1})".format(*per_part.groups()), 0
+    yield text, 0
     mode = 0
-    if numbered := re.search(r"(?:(?:failure )?mode ?|#)?(?<![\d^−-])(\d\d?)(?![\d/])", text):
+    if numbered := re.search(
+        r"(?:(?:failure mode|mode|failure|fault) ?|#)?(?<![\d^−-])(\d\d?)(?![\d/])", text
+    ):
         mode = int(numbered[1])
         if not 1 <= mode <= MAX_MODES:
             return
@@ -147,7 +162,7 @@ def _wordings(text: str) -> Iterator[tuple[str, int]]:
     yield text, mode
     # In "Mean time to repair (MTTR) [min]" either name may be the one that we know.
     remarks = [found for found in re.finditer(_BRACKETS, text) if not parse_unit(found[1])]
-    if remarks and (key(remarks[0][1]) in words.QUALIFIERS or _look_up(key(remarks[0][1]), "")):
+    if remarks and (key(remarks[0][1]) in words.QUALIFIERS or _look_up(remarks[0][1], "")):
         rest = text.replace(remarks[0][0], " ").strip()
         yield rest, mode
         yield f"{remarks[0][1]} ({_unit_in(rest)})", mode
@@ -170,10 +185,12 @@ def _splits(text: str) -> list[tuple[str, str]]:
 
 def _is_plainly_a_unit(text: str) -> bool:
     unit = parse_unit(text) or Unit()
-    return unit.kind != "none" and (unit.kind, unit.counted) != ("count", "other")
+    is_vague = (unit.kind, unit.counted) == ("count", "other") or text == "std"  # hours, in German
+    return unit.kind != "none" and not is_vague
 
 
-def _look_up(name: str, unit: str) -> list[Sense]:
+def _look_up(title: str, unit: str) -> list[Sense]:
+    name = key(title)
     if name in words.ABBREVIATIONS:
         (sense,) = _senses(words.ABBREVIATIONS[name])
         return [sense._replace(unit=unit or sense.unit, rank=SYNONYM)]
@@ -189,6 +206,11 @@ def _look_up(name: str, unit: str) -> list[Sense]:
             senses.append(Sense(meaning, unit, words=name))
     if name in words.CAPACITIES:
         senses.append(Sense("buffer", unit, words=name))
+    pieces = {key(piece) for piece in title.split()} - {""}
+    for meaning, groups in words.PHRASES.items():
+        is_phrase = all(pieces & group for group in groups[:-1]) and pieces <= set().union(*groups)
+        if is_phrase and not senses:
+            senses.append(Sense(meaning, unit, words=name))
     return [_as_time(sense) for sense in senses]
 
 

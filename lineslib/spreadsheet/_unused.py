@@ -22,9 +22,11 @@ _CHANGEOVERS = (
     "A changeover needs its time in a column Changeover time, and the parts made between "
     "changeovers in a column Lot size: the output of a shift, divided by its changeovers"
 )
+_TOTALS = "Totals stand in for an empty MTBF or MTTR, and need run time, stops and downtime"
 _OUTSIDE = "The first machine always has material, and the last always has room"
 _ONE_NUMBER = "It belongs to the whole line; give one number, in one row"
 _REASONS = {
+    **dict.fromkeys(("run_time", "planned_time", "stops", "downtime"), _TOTALS),
     "changeover_time": _CHANGEOVERS,
     "lot_size": f"{_CHANGEOVERS}. If these parts are made at once, title it Parts per cycle",
     "oee": WHAT_OEE_IS,

@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 
+@lru_cache(maxsize=4096)
 def key(text: str) -> str:
     """A text as it is compared with these words."""
     letters = unicodedata.normalize("NFKD", text.casefold().replace("’", "'"))
@@ -27,11 +29,8 @@ def _keys(phrases: str) -> tuple[str, ...]:
 # The titles of each meaning, besides the meaning's own name. Of several columns that could name
 # the machines, the one whose title comes first here does.
 _TITLES = {
-    "count": """number of machines, no of machines, num machines, n machines, nb machines,
-        of machines, machine count, machine qty, machines, parallel machines, machines in parallel,
-        identical machines, parallel, in parallel, parallel units, parallel stations, servers,
-        number of servers, number of stations, no of stations, quantity, qty, anzahl,
-        anzahl maschinen, maschinenanzahl, nombre de machines, numero de maquinas,
+    "count": """machines, parallel, in parallel, parallel units, servers, no machines, quantity,
+        qty, anzahl, anzahl maschinen, maschinenanzahl, nombre de machines, numero de maquinas,
         cantidad de maquinas, numero di macchine, aantal machines, liczba maszyn,
         количество станков, 台数, 设备数量, 机器数量""",
     "machine": """machine name, station name, workstation name, equipment name, name, workstation,
@@ -41,17 +40,19 @@ _TITLES = {
         equipement, nom, maquina, estacion, equipo, nombre, proceso, operacion, estacao, posto,
         macchina, stazione, nome, naam, maszyna, stanowisko, станок, оборудование, 设备, 设备名称,
         机器, 工位, 工序, 設備, 設備名, 工程, 工程名, machine id, station id, machine no,
-        station no, id""",
+        station no, machine number, station number, id""",
     "cycle_time": """cycle, ct, process time, processing time, operation time, machine time,
         machining time, machine cycle time, station time, service time, task time, time per part,
-        time per piece, time per unit, time per cycle, zykluszeit, bearbeitungszeit, prozesszeit,
+        time per piece, time per unit, time per cycle, cycle time per part, cycle time per piece,
+        cycle time per unit, zykluszeit, bearbeitungszeit, prozesszeit,
         temps de cycle, tiempo de ciclo, tiempo ciclo, tiempo de proceso, tempo de ciclo,
         tempo ciclo, tempo di ciclo, cyclustijd, czas cyklu, время цикла, 周期时间, 加工时间,
         循环时间, サイクルタイム, 加工時間""",
     "rate": """speed, machine speed, production rate, processing rate, service rate, run rate,
         cycle rate, geschwindigkeit, cadence, vitesse, velocidad, velocidade, velocita""",
     "mtbf": """mttf, time between failures, time between failure, time to failure,
-        time to fail, time between stops, time between breakdowns, mean uptime, average uptime,
+        time to fail, failure interval, breakdown interval, time between stops,
+        time between breakdowns, mean uptime, average uptime,
         avg uptime, storabstand, ausfallabstand, temps moyen entre pannes,
         temps moyen de bon fonctionnement, tiempo medio entre fallos, tiempo medio entre fallas,
         tempo medio entre falhas, tmef, tempo medio tra guasti, наработка на отказ,
@@ -87,15 +88,10 @@ _TITLES = {
         storage capacity, wip limit, max wip, conveyor capacity, puffer, puffergrosse,
         pufferkapazitat, pufferplatze, tampon, stock tampon, pulmon, almacen intermedio, pulmao,
         polmone, bufor, буфер, накопитель, 缓冲区, 缓存, 缓冲区容量, バッファ""",
-    "buffer_after": """output buffer, out buffer, buffer out, downstream buffer, buffer downstream,
-        outfeed buffer, buffer to next, buffer size after, buffer capacity after,
-        buffer after machine, buffer after station, queue after, output queue, puffer danach,
-        puffer nach, ausgangspuffer, stock aval, tampon aval, buffer de salida""",
-    "buffer_before": """input buffer, in buffer, buffer in, upstream buffer, buffer upstream,
-        infeed buffer, buffer in front, buffer size before, buffer capacity before,
-        input buffer size, input buffer capacity, buffer before machine, buffer before station,
-        queue before, input queue, puffer davor, puffer vor, eingangspuffer, stock amont,
-        tampon amont, buffer de entrada""",
+    "buffer_after": """buffer to next, puffer danach, puffer nach, ausgangspuffer, stock aval,
+        tampon aval, buffer de salida""",
+    "buffer_before": """in buffer, buffer in, buffer in front, puffer davor, puffer vor,
+        eingangspuffer, stock amont, tampon amont, buffer de entrada""",
     "batch": "batch size, batch qty",
     "parts_per_cycle": """pieces per cycle, pcs per cycle, units per cycle, parts cycle, pcs cycle,
         cavities, number of cavities, no of cavities, cavity, parts per shot, parts per stroke,
@@ -109,18 +105,13 @@ _TITLES = {
     "yield": """first pass yield, fpy, yield rate, quality, quality rate, pass rate, good rate,
         ausbeute, gutanteil, qualitatsrate, taux de qualite, calidad, 良率, 良品率, 合格率,
         歩留まり""",
-    "cycle_cv": """cv, cov, cycle time cv, ct cv, cv ct, cv cycle, cv cycle time, cv of cycle time,
-        process time cv, processing time cv, coefficient of variation, variationskoeffizient,
+    "cycle_cv": """cv, cov, coefficient of variation, variationskoeffizient,
         coefficient de variation, coeficiente de variacion""",
-    "cycle_sd": """sd, std, std dev, stdev, st dev, sigma, σ, standard deviation, cycle time sd,
-        cycle std, cycle std dev, cycle time std, cycle time std dev, cycle time stdev,
-        cycle time standard deviation, cycle standard deviation, ct sd, ct std dev, sd cycle time,
-        sd of cycle time, std dev of cycle time, standard deviation of cycle time, process time sd,
-        process time std dev, standardabweichung, ecart type, desviacion estandar, desvio padrao,
-        标准差, 標準偏差""",
-    "repair_cv": "mttr cv, cv mttr, cv repair, repair time cv, cv of repair time",
-    "repair_sd": "mttr sd, mttr std dev, repair std dev, repair time sd, repair time std dev",
-    "changeover_time": """changeover, changeover duration, setup, setup time, co time,
+    "cycle_sd": """sd, std, std dev, stdev, st dev, sigma, σ, standard deviation,
+        standardabweichung, ecart type, desviacion estandar, desvio padrao, 标准差, 標準偏差""",
+    "repair_cv": "mttr cv",
+    "repair_sd": "mttr sd",
+    "changeover_time": """changeover, changeover duration, setup, setup time, co, co time,
         tool change time, rustzeit, temps de changement, changement de serie, temps de reglage,
         tiempo de cambio, tiempo de preparacion, tempo de setup, omsteltijd, 换型时间,
         段取り時間""",
@@ -135,7 +126,8 @@ _TITLES = {
         upstream station, vorganger, predecesseur, predecesor""",
     "sequence": """seq, sequence no, seq no, step, step no, step number, order, line order,
         position, pos, op, op no, operation no, operation number, station, station no, stage,
-        operation, reihenfolge, folge, schritt, ordre, etape, orden, paso, secuencia, 顺序, 順序""",
+        station number, operation,
+        reihenfolge, folge, schritt, ordre, etape, orden, paso, secuencia, 顺序, 順序""",
     "unit": "units, time unit, time units, unit of time, uom, einheit, unite, unidad, 单位, 単位",
     "crew": """repair crew, repair crews, repair crew size, maintenance crew, technicians,
         number of technicians, repair technicians, maintenance technicians, repairmen, repairers,
@@ -150,6 +142,25 @@ _TITLES = {
     "product": "product name, part, part number, part no, variant, model, scenario, produkt",
 }
 TITLES = {meaning: (key(meaning), *_keys(titles)) for meaning, titles in _TITLES.items()}
+# Titles whose words come in any order: one from each group, and any number of the last group's.
+_CYCLE, _REPAIR = "cycle, ct, process, processing, service", "repair, mttr"
+_CV, _SD = "cv, cov, variation", "sd, std, stdev, stddev, deviation, sigma"
+_OF_SPREAD = "of, time, times, standard, dev, coefficient"
+_BUFFER, _OF_BUFFER = "buffer, queue, storage", "size, capacity, to, from, the, machine, station"
+_PHRASES = {
+    "count": (
+        "machines, machine, stations, workstations, servers",
+        "number, num, nb, n, of, count, qty, quantity, parallel, identical, per",
+        "no, in, station, stage, step",
+    ),
+    "buffer_after": (_BUFFER, "after, next, downstream, output, out, outfeed, exit", _OF_BUFFER),
+    "buffer_before": (_BUFFER, "before, previous, upstream, input, infeed, entry", _OF_BUFFER),
+    "cycle_cv": (_CYCLE, _CV, _OF_SPREAD),
+    "cycle_sd": (_CYCLE, _SD, _OF_SPREAD),
+    "repair_cv": (_REPAIR, _CV, _OF_SPREAD),
+    "repair_sd": (_REPAIR, _SD, _OF_SPREAD),
+}
+PHRASES = {meaning: [{*_keys(group)} for group in groups] for meaning, groups in _PHRASES.items()}
 # The titles of version 1 outrank the others, so that a sheet of that version keeps its meaning.
 FIRST_TITLES = _keys(
     "machine, cycle time, rate, mtbf, failure rate, mttr, repair rate, buffer, batch, p"
@@ -208,7 +219,9 @@ SUMMARIES = _keys("""total, totals, subtotal, sum, average, averages, avg, mean,
     summe, gesamt, insgesamt, gesamtsumme, mittelwert, durchschnitt, somme, moyenne, suma, promedio,
     totale, totaal, razem, итого, всего, 合计, 总计, 合計, 平均""")
 BESIDE_A_SUMMARY = _keys("""line, grand, sub, whole, all, of, the, for, plant, system, time, cycle,
-    machines, stations, linie, ligne, linea, de, la, general""")
+    per, machine, machines, station, stations, linie, ligne, linea, de, la, general""")
+REMARKS = _keys("""note, notes, comment, comments, remark, remarks, source, description, bemerkung,
+    kommentar, remarque, commentaire, nota, notas, observaciones, 备注, 備考""")
 LOG_TITLES = _keys("""start, end, start time, end time, stop start, stop end, started, ended, from,
     date, timestamp, duration, event, beginn, ende, datum, dauer, debut, fin, duree, inicio, fecha,
     duracion""")

@@ -153,9 +153,9 @@ def _value(result: Any, source: Any, is_stale: bool) -> Any:
 
 
 def _percentage(value: float) -> str:
-    """With an exponent, which shows that the point in 1.125 is a decimal point."""
+    """1.125 gains a zero, which shows that its point does not group thousands."""
     text = f"{value:.15g}"
-    return f"{text}e0%" if re.fullmatch(r"\d+\.\d{3}", text) else f"{text}%"
+    return f"{text}0%" if re.fullmatch(r"\d+\.\d{3}", text) else f"{text}%"
 
 
 def _duration(value: Any, form: str) -> Any:

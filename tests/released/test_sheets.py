@@ -1,0 +1,69 @@
+"""Sheets of format version 1 open as the lines that the release read from them."""
+
+from pathlib import Path
+
+import pytest
+
+from lineslib import BernoulliLine, ExponentialLine, FluidLine, Machine, read_line
+from lineslib.spreadsheet._vocabulary import FIRST_TITLES, SECOND_TITLES, TITLES
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+SHEETS = Path(__file__).parent / "sheets"
+GEARBOX = FluidLine(
+    [
+        Machine.from_times(0.85, 360, 12, name="Saw"),
+        Machine.from_times(0.95, [240, 2400], [18, 90], name="Rough mill"),
+        Machine.from_times(0.9, 150, 8, name="Drill"),
+        Machine.from_times(1, 180, 20, name="Fine bore"),
+        Machine.from_times(0.8, name="Wash"),
+        Machine.from_times(0.9, 300, 15, name="Leak test"),
+    ],
+    [10, 10, 5, 5, 10],
+)
+HEAT_TREATMENT = ExponentialLine(
+    [
+        Machine.from_times(2.2, 480, 30, name="Press"),
+        Machine.from_times(20, 3000, 150, batch=8, name="Furnace"),
+        Machine.from_times(2.1, 360, 24, name="Grinder"),
+    ],
+    [20, 16],
+)
+ASSEMBLY = BernoulliLine(
+    [0.92, 0.88, 0.83, 0.9, 0.95], [2] * 4, names=["Feed", "Insert", "Screw", "Test", "Pack"]
+)
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "line"),
+    [
+        ("gearbox-housings.csv", [], GEARBOX),
+        ("heat-treatment.csv", ["exponential"], HEAT_TREATMENT),
+        ("assembly.tsv", ["bernoulli"], ASSEMBLY),
+    ],
+)
+def test_the_released_examples(name, arguments, line):
+    assert read_line(SHEETS / name, *arguments) == read_line(SHEETS / name, "auto") == line
+
+
+@pytest.mark.parametrize("cells", [["3", "2", "1"], ["high", "fair", "low"]])
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ["machine,cycle_time,mtbf,mttr,buffer", "A,1,90,5,4", "B,2,,,3", "C,1.5,80,4,"],
+        ["machine,p,buffer", "A,0.9,4", "B,0.8,3", "C,0.7,"],
+    ],
+    ids=["times", "chances"],
+)
+def test_a_column_that_version_1_passed_over_changes_nothing(tmp_path, rows, cells):
+    def read(rows):
+        (tmp_path / "line.csv").write_text("\n".join(rows), "utf-8")
+        return read_line(tmp_path / "line.csv", "auto")
+
+    expected = read(rows)
+    for meaning, titles in TITLES.items():
+        title = next(title for title in titles if title not in FIRST_TITLES + SECOND_TITLES)
+        # Beside empty mean times, an availability shows that the machine is not reliable.
+        if not (meaning == "availability" and cells[1].isdigit()):
+            wider = [f"{row},{cell}" for row, cell in zip(rows, [title, *cells], strict=True)]
+            assert read(wider) == expected, title
