@@ -60,7 +60,7 @@ def read_table(table: Table, titles: Titles, model: str | None, decimal: str | N
     )
     if table.delimiter == "," and not sheet.layout.across:
         _check_widths(sheet.layout.header, rows)
-    refuse_several_lines(sheet, rows)
+    refuse_several_lines(sheet, rows, speed)
     entries = group(sheet, in_sequence(sheet, rows, model), speed, model)
     settings = read_settings(sheet, statements, rows) if model == "plant" else {}
     line: SheetLine

@@ -82,15 +82,17 @@ def rows_with_data(sheet: Sheet, rows: Sequence[Row], speed: Column) -> list[Row
     return found
 
 
-def refuse_several_lines(sheet: Sheet, rows: Sequence[Row]) -> None:
+def refuse_several_lines(sheet: Sheet, rows: Sequence[Row], speed: Column) -> None:
     """Refuse a column that parts the rows into lines, or into products on the same machines."""
+    machines = [row for row in rows if sheet.peek(row, speed)]
     for column in filter(None, (sheet.find("line"), sheet.find("product"))):
-        labelled = [(sheet.peek(row, column), row) for row in rows if sheet.peek(row, column)]
+        # The row of a further failure mode has no speed, and may well name a spare part.
+        labelled = [(label, row) for row in machines if (label := sheet.peek(row, column))]
         labels = list(dict.fromkeys(label for label, _ in labelled))
         places = {(label, name_in(sheet, row)) for label, row in labelled}
         names_recur = len({name for _, name in places}) < len(places)
         # Lines that are only numbered 1, 2, 3 are those of the table.
-        are_groups = len(labels) < len({name_in(sheet, row) for row in rows})
+        are_groups = len(labels) < len({name_in(sheet, row) for row in machines})
         if len(labels) > 1 and (names_recur or (column.meaning == "line" and are_groups)):
             sheet.refuse(
                 next(row for label, row in labelled if label == labels[1]),
@@ -101,7 +103,8 @@ def refuse_several_lines(sheet: Sheet, rows: Sequence[Row]) -> None:
             )
         if len(labels) == 1:
             for row in rows:
-                sheet.text(row, column)
+                if sheet.peek(row, column) in labels:
+                    sheet.text(row, column)
 
 
 def group(sheet: Sheet, rows: Sequence[Row], speed: Column, model: str) -> list[Entry]:

@@ -67,7 +67,8 @@ def name_the_unused(
 def _columns(sheet: Sheet, rows: Sequence[Row], model: str) -> list[str]:
     layout = sheet.layout
     known = {column.position: column for column in sheet.columns.known}
-    unused, by_reason = [], defaultdict(list)
+    unused: list[str] = []
+    by_reason: dict[tuple[str, str], list[str]] = defaultdict(list)
     for position in range(max(len(row.cells) for row in (layout.header, *rows))):
         filled = [row for row in rows if not is_empty(text_of(row.cell(position)))]
         left = [row for row in filled if (row.number, position) not in sheet.used]

@@ -98,6 +98,7 @@ WARNED = [
     (with_column("Input buffer", "", "3"), "buffer-twice", "Row 3, column F"),
     (f"Station,Cycle,Date // {HEAD} // {MILL}", "unused-row", "row 1"),
     (f"Machine data,min // {HEAD} // {MILL}", "unused-row", "row 1"),
+    (with_column("Part no", "", "A7") + " // Mill,,900,60,,B2", "unused-cell", "row 4, column F"),
     (with_column("", "", "7"), "unused-column", "column F"),
     (with_column("Operators", "1", "2"), "unused-column", r"column F \(Operators\).*--column"),
     (f"{HEAD} after // {SAW} // {MILL}9", "unused-cell", "row 3, column E.*always has room"),
