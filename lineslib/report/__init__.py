@@ -1,6 +1,7 @@
-"""Support for your-line.ipynb: the study of a user's line, put in plain words.
+"""The study of a user's line, put in plain words. docs/report.md describes the result.
 
-This package changes together with that notebook. It is not part of the public interface.
+This package serves the command `lineslib report` and your-line.ipynb, and changes together with
+them. It is not part of the public interface.
 """
 
 from lineslib.report._report import Report

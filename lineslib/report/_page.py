@@ -1,47 +1,50 @@
-"""Pieces of a page. Every text is escaped here, so a machine's name can be anything."""
+"""The report as HTML. The templates escape every text, so a machine's name can be anything."""
 
-import html
-from collections.abc import Iterable, Sequence
+import base64
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-import pandas as pd
-from IPython.display import HTML, display
+import jinja2
+from markupsafe import Markup
 
+from lineslib.plotting import screen_width
+from lineslib.report._blocks import Block, Paragraph, Picture, Section, Summary, Table
+from lineslib.report._wording import counted
 
-class _Html(HTML):
-    def __repr__(self) -> str:
-        return "<part of the report>"
-
-
-def _show(markup: str) -> None:
-    # The two classes keep MathJax away from dollar signs.
-    display(_Html(f'<div class="tex2jax_ignore mathjax_ignore">{markup}</div>'))
-
-
-def paragraph(*sentences: str) -> None:
-    """Show sentences as one paragraph."""
-    _show(f"<p>{html.escape(' '.join(filter(None, sentences)))}</p>")
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("lineslib.report", "templates"),
+    autoescape=True,
+    trim_blocks=True,
+    undefined=jinja2.StrictUndefined,
+)
+_PIECES: Any = _TEMPLATES.get_template("pieces.html").module
 
 
-def cautions(notes: Iterable[str]) -> None:
-    """Show the small print, if there is any."""
-    if text := " ".join(dict.fromkeys(notes)):
-        _show(f'<p class="caution"><em>{html.escape(text)}</em></p>')
+def page(
+    title: str, stamp: str, summary: Summary, sections: Sequence[Section], pngs: Mapping[str, bytes]
+) -> str:
+    """One file, which opens with no network and runs no script."""
 
+    def piece(block: Block) -> Markup:
+        if not isinstance(block, Picture):
+            return html_of(block)
+        png = pngs[block.name]
+        return _PIECES.picture(block, base64.b64encode(png).decode(), screen_width(png))
 
-def findings(items: Sequence[tuple[str, str]]) -> None:
-    """Show a list of headings, each with a sentence."""
-    rows = (
-        f"<li><strong>{html.escape(head)}</strong> {html.escape(text)}</li>" for head, text in items
+    return _TEMPLATES.get_template("page.html").render(
+        title=title,
+        stamp=stamp,
+        warnings=counted(len(summary.warnings), "point") if summary.warnings else "",
+        summary=html_of(summary),
+        sections=[(html_of(section), list(map(piece, section.blocks))) for section in sections],
     )
-    _show(f'<ul class="findings">{"".join(rows)}</ul>')
 
 
-def table(data: pd.DataFrame) -> None:
-    """Show a table of texts in full."""
-    with pd.option_context("display.max_colwidth", None):
-        _show(data.to_html(index=False, border=0, escape=True, na_rep=""))
+def html_of(piece: Summary | Section | Paragraph | Table) -> Markup:
+    """One piece of the page; of a section, its heading."""
+    return getattr(_PIECES, type(piece).__name__.lower())(piece)
 
 
-def amount(value: float) -> str:
-    """A number to about four digits, without an exponent where one would be odd."""
-    return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
+def for_notebook(markup: Markup, *, with_style: bool = False) -> str:
+    """A piece of the page as the output of a cell."""
+    return _PIECES.output(markup, with_style)

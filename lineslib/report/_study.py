@@ -1,178 +1,242 @@
 """Everything that the report computes about a line."""
 
+import contextlib
 import math
 import warnings
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from pathlib import Path
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from lineslib import design
-from lineslib._util import checks, units
-from lineslib.design import Allocation, Bottleneck, ShiftOutput, is_long, scaled_curve
+from lineslib import design, simulation
+from lineslib._util import Floats
+from lineslib.design import ShiftOutput
 from lineslib.line import Line, toolkit_of
 from lineslib.notes import Note, as_notes
 from lineslib.performance import Performance
-from lineslib.spreadsheet import read_line
+from lineslib.report._brief import Brief, Given, Limits, brief_for
+from lineslib.report._buffer_plans import BufferPlans, buffer_plans
+from lineslib.report._source import FileOrLine, Source, source_of
+from lineslib.report._wording import Scale
 
-_CHECK_PRECISION = 0.002
-_CHECK_SECONDS, _SHIFTS_SECONDS = 5.0, 7.0  # as `Toolkit` estimates them
-_CURVE_POINTS = 7
-_MAX_MACHINES = 100  # The time to find the bottleneck grows with its square.
-_SHIFT_SECONDS, _SHIFT_WITHOUT_UNIT = 8 * 3600, 480
+_PRECISION = 0.002
+_RATE_SECONDS, _SHIFTS_SECONDS = 5.0, 1.0  # as `Toolkit` estimates them
+_FEWEST_SHIFTS, _MOST_SHIFTS = 100, 1000
+# The first of these levers that a line has shows its bottleneck.
+SPEED_LEVERS = {
+    "faster cycle": "A faster cycle",
+    "less downtime": "Less downtime",
+    "longer MTBF": "A longer time between failures",
+}
+_LEAST_GAIN_PERCENT = 0.05  # A smaller gain would be printed as 0.0%.
+_TIE = 1e-3  # relative
+_NO_IMPROVEMENTS = pd.DataFrame(
+    columns=["machine", "lever", "gain_percent", "half_width", "change"]
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """The answers for one line. Where there is no `plan`, `refusal` says why."""
+    """The answers for one line. `planned_shifts` are those with the buffers for the target."""
 
-    source: str
-    line: Line
-    bottleneck: Bottleneck
-    simulation: Performance
-    ceiling: float | None
-    target: float
-    target_is_ours: bool
-    same_total: Allocation | None
-    plan: Allocation | None
-    refusal: str
-    curve: pd.DataFrame | None
-    shift: ShiftOutput
-    demand: float
-    demand_is_ours: bool
-    planned_shift: ShiftOutput | None
+    source: Source
+    brief: Brief
+    performance: Performance
+    improvements: pd.DataFrame
+    plans: BufferPlans
+    shifts: ShiftOutput
+    planned_shifts: ShiftOutput | None
+    what_if: tuple[Source, Performance] | None
     warnings: tuple[Note, ...]
 
     @property
-    def performance(self) -> Performance:
+    def line(self) -> Line:
         """The line as it is."""
-        return self.bottleneck.performance
+        return self.source.line
 
-    def time_shares(self) -> pd.DataFrame:
-        """Each machine's time, in four parts that add up to 1."""
-        result = self.performance
-        down = toolkit_of(self.line).time_down(result)
-        # A machine that is starved and blocked at once is counted as starved.
-        blocked = np.clip(1 - result.efficiency - down - result.starvation, 0, result.blocking)
-        shares = {"working": result.efficiency, "down": down, "starved": result.starvation}
-        return pd.DataFrame(shares | {"blocked": blocked}, index=list(result.names))
+    @property
+    def rate(self) -> float:
+        """Its production rate."""
+        return self.performance.production_rate
+
+    @property
+    def margin(self) -> float:
+        """The 95% half-width of that rate; 0 if it is not simulated."""
+        return margin_of(self.performance)
+
+    @cached_property
+    def scale(self) -> Scale:
+        """The units in which to speak of it."""
+        return self.source.scale
+
+    @cached_property
+    def time_shares(self) -> dict[str, Floats]:
+        """Each machine's time, in parts that add up to 1."""
+        return toolkit_of(self.line).time_shares(self.performance)
+
+    @cached_property
+    def gains(self) -> pd.DataFrame:
+        """Those `improvements` that are large enough to show, and beyond their margins."""
+        table = self.improvements
+        return table[table.gain_percent > np.maximum(table.half_width, _LEAST_GAIN_PERCENT)]
+
+    @cached_property
+    def bottlenecks(self) -> tuple[int, ...]:
+        """The machine at which more speed gains most, and after it any that tie with it.
+
+        If none gains anything alone, these are the slowest. A line that is jammed has none.
+        """
+        if self.rate == 0:
+            return ()
+        speeds = self.speed_gains
+        if speeds.empty:
+            alone = np.array(self.line.isolated_rates() or self.line.machine_speeds())
+            return tuple(np.flatnonzero(alone <= alone.min() * (1 + _TIE)).tolist())
+        best = speeds.iloc[0]
+        doubt = np.hypot(speeds.half_width, best.half_width) + _TIE * best.gain_percent
+        tied = speeds.machine[speeds.gain_percent >= best.gain_percent - doubt]
+        return tuple(map(self.line.labels.index, tied))
+
+    @property
+    def speed_gains(self) -> pd.DataFrame:
+        """The `gains` from making a machine faster; if the cycle is fixed, more reliable."""
+        lever = next((name for name in SPEED_LEVERS if name in {*self.improvements.lever}), "")
+        return self.gains[self.gains.lever == lever]
+
+    @property
+    def demand(self) -> float:
+        """The parts that a shift should make: as given, or the target's, or 95% of the average."""
+        if self.brief.demand:
+            return self.brief.demand
+        if self.brief.target:
+            return math.ceil(round(self.brief.target * self.brief.shift, 6))
+        return max(1, round(0.95 * self.rate * self.brief.shift))
 
 
 def study(
-    file: str | Line,
+    file: FileOrLine,
     *,
-    model: str = "auto",
-    target: float | None = None,
-    shift: float | None = None,
-    demand: float | None = None,
-    **reading: str,
+    target: Given = None,
+    shift: Given = None,
+    demand: Given = None,
+    actual: Given = None,
+    what_if: FileOrLine | None = None,
+    change: Given = None,
+    part_value: Given = None,
+    min_buffer: Limits = None,
+    max_buffer: Limits = None,
+    **reading: str | Mapping[str, str] | None,
 ) -> Study:
-    """Find a line's output, its bottleneck, the buffers that it needs, and what a shift makes.
+    """Find what a line makes, what holds it back, and what each possible change would gain.
 
     Parameters
     ----------
     file
-        A spreadsheet, or a line.
-    model, **reading
-        As for `read_line`. Empty options are left out.
-    target
-        The production rate to plan buffers for; by default halfway to the ceiling.
+        A spreadsheet, or a line of any kind.
+    target, actual
+        The rate that is wanted, and the one that is really seen, such as `"120/h"` or
+        `"900/shift"`. A bare number is in parts per unit of the cycle time.
     shift
-        The length of a shift; by default 8 hours, or 480 if the line has no unit of time.
+        The length of a shift, such as `"8h"`. A bare number is in the unit of the cycle time.
     demand
         The parts that a shift should make; by default the target over a shift.
+    what_if
+        Another spreadsheet or line, whose output is compared with this one's.
+    change
+        The size of each improvement that is tried; by default `"10%"`.
+    part_value
+        What one more good part earns.
+    min_buffer, max_buffer
+        Limits on the planned buffers: a number for all, `"Saw=5"` for the one after Saw, or a list
+        of these.
+    **reading
+        `model`, `columns`, `sheet`, `encoding` and `decimal`, as for `read_line`. The model is by
+        default the plant model for a sheet of times.
 
     Returns
     -------
     Study
-        The answers, which `Report` shows.
+        The answers, which `Report` puts into words.
+
+    Examples
+    --------
+    >>> answers = study(ll.BernoulliLine([0.5, 0.5], [2]), target=0.44)
+    >>> round(answers.rate, 3), answers.plans.for_goal.buffers
+    (0.4, (4,))
     """
-    for name, value in (("target", target), ("shift", shift), ("demand", demand)):
-        if value is not None:
-            checks.number(name, value, positive=True)
+    with recorded_warnings() as notes:
+        source = source_of(file, **reading)
+        line = source.line
+        brief = brief_for(
+            line,
+            target=target,
+            shift=shift,
+            demand=demand,
+            actual=actual,
+            change=change,
+            part_value=part_value,
+            min_buffer=min_buffer,
+            max_buffer=max_buffer,
+        )
+        other = _comparable(source, source_of(what_if, **reading)) if what_if else None
+        shifts = _shifts(line, brief.shift)  # first, since a shift may be refused as too long
+        performance = _performance(line)
+        rate = performance.production_rate
+        improvements = design.improvements(line, brief.change) if rate > 0 else _NO_IMPROVEMENTS
+        plans = buffer_plans(line, performance, brief)
+        plan = plans.for_goal if brief.target and brief.target > rate else None
+        planned_shifts = _shifts(plan.line, brief.shift) if plan else None
+    compared = None
+    if other is not None:
+        with recorded_warnings() as its_own:
+            compared = other, _performance(other.line)
+        new = (note for note in (*other.notes, *its_own) if note not in (*source.notes, *notes))
+        notes += [Note(f"In {other.name}: {note}") for note in new]
+    cautions = tuple(dict.fromkeys([*source.notes, *notes]))
+    return Study(
+        source, brief, performance, improvements, plans, shifts, planned_shifts, compared, cautions
+    )
+
+
+def margin_of(performance: Performance) -> float:
+    """The 95% half-width of the production rate; 0 if it is not simulated."""
+    return performance.half_width.production_rate if performance.half_width else 0.0
+
+
+@contextlib.contextmanager
+def recorded_warnings() -> Iterator[list[Note]]:
+    """Yield a list that afterwards holds the warnings to the user, each with its note's code."""
+    notes: list[Note] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        if isinstance(file, Line):
-            line, source = file, "your notebook"
-        else:
-            options = {key: text for key, text in reading.items() if text}
-            line, source = read_line(file, model, **options), Path(file).name
-        if len(line.buffers) >= _MAX_MACHINES:
-            raise ValueError(
-                f"a report takes at most {_MAX_MACHINES} machines, and {source} has "
-                f"{len(line.buffers) + 1}; use read_line and solve"
-            )
-        found = design.bottleneck(line)
-        rate, ceiling = found.performance.production_rate, line.ceiling()
-        goal = _usual_target(line, rate, ceiling) if target is None else target
-        total = math.floor(sum(line.buffers))
-        same_total, _ = _try_allocation(line, total=total)
-        plan, refusal = _try_allocation(line, target=goal)
-        duration = _usual_shift(line) if shift is None else shift
-        shifts = _shifts(line, duration)
-        return Study(
-            source=source,
-            line=line,
-            bottleneck=found,
-            simulation=toolkit_of(line).estimate(_CHECK_PRECISION, _CHECK_SECONDS, seed=1),
-            ceiling=ceiling,
-            target=goal,
-            target_is_ours=target is None,
-            same_total=same_total,
-            plan=plan,
-            refusal=refusal,
-            curve=_curve(plan or same_total, total),
-            shift=shifts,
-            demand=demand
-            or max(1, round(0.95 * shifts.mean if target is None else goal * duration)),
-            demand_is_ours=demand is None,
-            planned_shift=_shifts(plan.line, duration) if plan else None,
-            warnings=as_notes(
-                dict.fromkeys(_text_of(w) for w in caught if w.category is UserWarning)
-            ),
+        yield notes
+    for message in (w.message for w in caught if issubclass(w.category, UserWarning)):
+        first, *_ = getattr(message, "args", None) or [message]
+        notes += as_notes([first if isinstance(first, Note) else str(message)])
+
+
+def _comparable(source: Source, other: Source) -> Source:
+    ours, theirs = source.scale.period, other.scale.period
+    if ours != theirs:
+        raise ValueError(
+            f"{other.name} cannot be compared with {source.name}: one gives parts per {theirs}, "
+            f"and the other per {ours}"
         )
+    return other
 
 
-def _text_of(caught: warnings.WarningMessage) -> str:
-    """A warning's text. If it was raised with a note, this is that note, code included."""
-    first, *_ = getattr(caught.message, "args", None) or [caught.message]
-    return first if isinstance(first, Note) else str(caught.message)
-
-
-def _usual_target(line: Line, rate: float, ceiling: float | None) -> float:
-    """Halfway to the ceiling; if that is not known, to the rate with doubled buffers."""
-    if ceiling is None:
-        doubled = line.replace(buffers=tuple(2 * size for size in line.buffers))
-        ceiling = max(rate, toolkit_of(doubled).approximate_rate(None))
-    rounded = float(f"{(rate + ceiling) / 2:.3g}")
-    return rounded if rate < rounded < ceiling else min(ceiling, (rate + ceiling) / 2)
-
-
-def _try_allocation(line: Line, **question: float) -> tuple[Allocation | None, str]:
-    """A question without an answer must not cost the reader the rest of the report."""
-    try:
-        return design.allocate_buffers(line, **question), ""
-    except ValueError as error:
-        return None, str(error)
-
-
-def _curve(plan: Allocation | None, today: float) -> pd.DataFrame | None:
-    if plan is None or not plan.buffers:
-        return None
-    least = sum(plan.line.least_buffers())
-    spare = min(max(1.5 * max(today, plan.total) - least, _CURVE_POINTS), 1e6)
-    totals = least + np.unique((spare * np.linspace(0, 1, _CURVE_POINTS) ** 1.5).round())
-    curve = scaled_curve if is_long(plan.line) else design.buffer_curve
-    return curve(plan.line, totals)
-
-
-def _usual_shift(line: Line) -> float:
-    if line.time_unit is None:
-        return _SHIFT_WITHOUT_UNIT
-    return float(_SHIFT_SECONDS / units.SECONDS[line.time_unit])
+def _performance(line: Line) -> Performance:
+    """Exact or simulated, as the plans' rates are; approximate only if no run is good enough."""
+    solved = line.solve()
+    if solved.method in ("exact", "simulation"):
+        return solved
+    run = toolkit_of(line).estimate(_PRECISION, _RATE_SECONDS, seed=1)
+    return simulation.run_or_approximation(run, lambda: solved)
 
 
 def _shifts(line: Line, duration: float) -> ShiftOutput:
     affordable = toolkit_of(line).time_simulated_in(_SHIFTS_SECONDS) / duration
-    return design.shift_output(line, duration, int(np.clip(affordable, 100, 2000)), seed=0)
+    count = int(np.clip(affordable, _FEWEST_SHIFTS, _MOST_SHIFTS))
+    return design.shift_output(line, duration, count, seed=0)

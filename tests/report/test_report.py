@@ -1,110 +1,182 @@
-import html.parser
+import dataclasses
+import datetime
+import re
 
 import numpy as np
-import openpyxl
 import pytest
 
-from lineslib.design import _planner
-from lineslib.report import Report, study
-from lineslib.reproduce._catalogue import NOTEBOOKS
-from lineslib.reproduce._command import main
+import lineslib as ll
+from lineslib.report import Report, _report, study
+from lineslib.report._brief import brief_for
 from tests.own_models import Queues, ScrapLine
+from tests.report.reading import Page, sheets
 
-NAMES = ["<b>", "$x_1", "=A1", r"$\frac$ <script>"]
-
-
-class Page(html.parser.HTMLParser):
-    def __init__(self, source):
-        super().__init__()
-        self.tags, self.texts = [], []
-        self.feed(source)
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.append(tag)
-
-    def handle_data(self, text):
-        self.texts.append(text)
+HEADER = "Machine,Cycle time (s),MTBF (h),MTTR (min),Buffer"
+# With no buffer and equal speeds, the rate is 120 / (1 + 12/120 + 6/120) = 104.3 parts per hour.
+TWO_MACHINES = "Saw,30,2,12,0\nMill,30,2,6,"
 
 
-def test_the_command_writes_a_report_in_which_names_stay_text(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    rows = [f"{name},{50 + i},2,5,{5 if i < 3 else ''}" for i, name in enumerate(NAMES)]
-    header = "machine,cycle time (s),MTBF (h),MTTR (min),buffer"
-    (tmp_path / "my line.csv").write_text("\n".join([header, *rows]))
-    assert (
-        main(
-            ["your-line", "-p", "file", "my line.csv", "-p", "target", "0.0175", "--out", "report"]
-        )
-        == 0
-    )
-    source = (tmp_path / "report/your-line.html").read_text(encoding="utf-8")
-    page = Page(source)
-    assert set(NAMES) <= set(page.texts)
-    assert not {"b", "script", "link"} & set(page.tags)
-    assert page.tags.count("img") == 5
-    assert "To make 0.0175 parts per second (63 per hour)" in source
-    cells = openpyxl.load_workbook(tmp_path / "report/your-line/results.xlsx")["machines"]["A"][1:]
-    assert [(cell.value, cell.data_type) for cell in cells] == [(name, "s") for name in NAMES]
+@pytest.fixture(autouse=True)
+def no_pictures(monkeypatch):
+    """Drawing takes longer than all the rest. test_command.py draws."""
+    monkeypatch.setattr(_report, "_rendered", lambda picture, file_format: bytes(24))
 
 
-def shown(answers, monkeypatch):
-    parts = []
-    monkeypatch.setattr("lineslib.report._page._show", parts.append)
-    report = Report(answers)
-    for section in ("summary", "line", "output", "time", "bottleneck", "buffers", "shift"):
-        getattr(report, f"show_{section}")()
-    report.save_tables()
-    return "".join(parts)
+@pytest.fixture
+def sheet(tmp_path):
+    def write(rows, header=HEADER, name="line.csv"):
+        (tmp_path / name).write_text(f"{header}\n{rows}", encoding="utf-8")
+        return tmp_path / name
+
+    return write
 
 
-@pytest.mark.parametrize("name", ["assembly.tsv", "heat-treatment.csv"])
-def test_time_adds_up_and_an_unreachable_target_is_explained(name, monkeypatch):
-    answers = study(NOTEBOOKS / "examples" / name, target=5)
-    np.testing.assert_allclose(answers.time_shares().sum(axis=1), 1, atol=1e-9)
-    assert "No buffers can reach 5 parts" in shown(answers, monkeypatch)
+def page_of(*arguments, **options):
+    return Page(Report(study(*arguments, **options)).page())
+
+
+def test_the_page_opens_with_the_answers_and_shows_its_inputs(sheet):
+    file = sheet(f"{TWO_MACHINES}\n".replace("\n", ",Ann\n"), f"{HEADER},Owner")
+    page = page_of(file, model="fluid", target="110/h", shift="7:30")
+    first_screen = page.text.partition("Boxes are machines")[0]
+    for words in (
+        f"{datetime.date.today()} by lineslib {ll.__version__}",
+        "104.3 parts per hour That is 783 parts in a shift of 7.5 hours",
+        "Target of 110 parts per hour Not met The line is 5.7 per hour short.",
+        "No buffers can reach it: even unlimited ones give at most 109.1 parts per hour.",
+        "Owner",
+    ):
+        assert words in first_screen
+    assert page.tags.count("li") == 3 + 1  # the changes, and the unused column
+    assert ["Saw", "30", "2", "12"] in [row[:4] for table in page.tables for row in table]
+    assert not re.search(r"\de-\d|per second|decomposition|sensitivit|ceiling|\bnan\b", page.text)
+
+
+def test_each_gain_is_that_of_the_change_that_it_names(sheet):
+    answers = study(sheet(TWO_MACHINES), model="fluid", change="50%", part_value="10")
+    _, *rows = sheets(Report(answers).workbook())["changes"]
+    (row,) = (row for row in rows if row[:2] == ["Saw", "shorter MTTR"])
+    before, after = 120 / 1.15, 120 / 1.10
+    assert row[3] == f"{after / before - 1:.1%}"
+    assert row[-1] == f"{(after - before) * 8 * 10:.0f}"
+
+
+def test_the_workbook_has_every_table_of_the_page(sheet):
+    file = sheet("Saw,30,2,12,3,5%\nMill,28,2,6,,", f"{HEADER},Scrap")
+    report = Report(study(file, target="100/h", part_value=3))
+    page, book = Page(report.page()), sheets(report.workbook())
+    assert len(page.tables) == 6
+    assert all(table in book.values() for table in page.tables)
+    for _, answer, detail in book["summary"][2:]:
+        assert answer.partition(": ")[2] in page.text
+        assert detail in page.text
+    saw = dict(zip(*book["machines"][:2], strict=True))
+    working, oee = (float(saw[title].rstrip("%")) for title in ("working", "OEE"))
+    assert oee == pytest.approx(0.95 * working, abs=0.1)
 
 
 @pytest.mark.parametrize(
-    ("rows", "words"),
+    ("options", "words"),
     [
-        ("A,1,,,1,", "A single machine needs none"),
-        ("A,1,,,1,3\nB,1,,,1,", "The line makes 1 parts"),
-        ("A,1,50,5,1,3\nB,1,50,5,1,", "more. These machines cannot be told apart"),
-        ("A,1,50,5,3,4\nB,1,50,5,4,", "The buffer after A holds 4, and must hold at least 6."),
+        ({"target": 0.3}, "Met The average output is 0.100 per cycle above it."),
+        ({"target": 0.3}, "it would still be met with 1 place."),
+        ({"target": 0.4}, "Met Of single shifts"),
+        ({"target": 0.44}, "Larger buffers reach it: 4 places in all, where there are 2."),
+        ({"target": 0.44, "max_buffer": 3}, "No buffers within your limits were found"),
+        ({"target": 0.41}, "This alone meets the target."),
+        ({"target": 0.49}, "None of the changes below is enough alone."),
+        ({"actual": 0.3}, "25.0% less than the model"),
+        ({"actual": "193/shift"}, "agrees with the model to within 0.5%"),
+        ({"what_if": ll.BernoulliLine([0.5, 0.5], [4])}, "0.444 parts per cycle, 11.1% more"),
+        ({}, "M1 and M2 Less downtime gains about the same at each of these."),
     ],
 )
-def test_odd_lines_get_a_report_too(tmp_path, monkeypatch, rows, words):
-    (tmp_path / "line.csv").write_text(f"machine,rate,mtbf,mttr,batch,buffer\n{rows}")
-    assert words in shown(study(tmp_path / "line.csv"), monkeypatch)
+def test_verdicts_follow_the_closed_form(options, words):
+    # Two machines with p = 1/2 and N places make N / (2 N + 1) parts per cycle.
+    assert words in page_of(ll.BernoulliLine([0.5, 0.5], [2]), **options).text
 
 
-def bernoulli_sheet(path, count):
-    rows = (f"M{i},{0.9 + i % 3 / 50},{3 if i < count - 1 else ''}\n" for i in range(count))
-    path.write_text("machine,p,buffer\n" + "".join(rows))
-    return path
+def test_a_target_within_the_margin_is_too_close_to_call(sheet):
+    answers = study(sheet(TWO_MACHINES), target="104/h")
+    brief = dataclasses.replace(answers.brief, target=answers.rate - answers.margin / 2)
+    assert "Too close to call" in Report(dataclasses.replace(answers, brief=brief)).text()
 
 
-def test_the_curve_of_a_long_line_scales_its_plan(tmp_path, monkeypatch):
-    monkeypatch.setattr(_planner, "_SHORT_LINE", 3)
-    answers = study(bernoulli_sheet(tmp_path / "line.csv", 4))
-    spare = np.array(answers.plan.buffers) - 1
-    for _, row in answers.curve.iterrows():
-        sizes = row.filter(like="buffer_").to_numpy(int)
-        assert np.abs(sizes - 1 - spare * (row.total - 3) / spare.sum()).max() < 1
-        assert row.production_rate == answers.line.replace(buffers=sizes).solve().production_rate
-    assert "for the target" in shown(answers, monkeypatch)
+def test_a_free_gain_is_in_the_summary_and_limits_hold():
+    line = ll.BernoulliLine([0.8, 0.8, 0.8], [7, 1], names=["Saw", "Mill", "Wash"])
+    gain = line.replace(buffers=[4, 4]).solve().production_rate / line.solve().production_rate - 1
+    assert f"{gain:.1%} more" in page_of(line).text.partition("Boxes are machines")[0]
+    plans = study(line, min_buffer=[2, "Saw=6"], max_buffer="Mill=3").plans
+    assert plans.rearranged.buffers == (6, 2)
+    assert plans.curve.buffer_1.min() >= 6
+    assert plans.curve.buffer_2.between(2, 3).all()
 
 
-def test_a_line_too_long_for_a_report_is_refused(tmp_path):
-    with pytest.raises(ValueError, match=r"at most 100 machines, and line\.csv has 101"):
-        study(bernoulli_sheet(tmp_path / "line.csv", 101))
+def test_a_busy_crew_is_what_holds_the_line_back():
+    # Each part costs four minutes of repair, so one technician allows 15 parts per hour.
+    machines = [ll.Machine.from_times(1, 2, 4)] * 2
+    text = page_of(ll.PlantLine(machines, [12], crew=1, time_unit="min"), target="16/h").text
+    assert "What holds the line back The repair crew" in text
+    assert "even unlimited ones give at most 15.00 parts per hour" in text
+
+
+@pytest.mark.parametrize(
+    ("rows", "model", "words"),
+    [
+        ("A,1,,,1,", "auto", "1.000 parts per time unit"),
+        ("A,1,,,1,3\nB,1,,,1,", "auto", "These must improve together."),
+        ("A,1,50,5,3,4\nB,1,50,5,4,", "auto", "after A holds 4, and must hold at least 6."),
+        ("A,2,,,1,unlimited\nB,1,,,1,", "plant", "grows without end"),
+    ],
+)
+def test_odd_lines_get_a_report_too(sheet, rows, model, words):
+    report = Report(study(sheet(rows, "machine,rate,mtbf,mttr,batch,buffer"), model=model))
+    assert words in Page(report.page()).text
+    assert any(words in cell for row in sheets(report.workbook())["summary"] for cell in row)
+
+
+def test_a_line_too_long_for_a_report_is_refused():
+    with pytest.raises(ValueError, match="at most 100 machines, and your BernoulliLine has 101"):
+        study(ll.BernoulliLine([0.9] * 101, [1] * 100))
 
 
 @pytest.mark.parametrize("line", [ScrapLine((0.9, 0.8), (0.1, 0.05), (2,)), Queues((1, 1.3), (2,))])
-def test_a_users_own_model_gets_a_report(line, monkeypatch):
-    answers = study(line, shift=50)
-    page = shown(answers, monkeypatch)
-    assert f"The model is {type(line).__name__}. {type(line).__doc__}" in page
-    assert answers.plan.production_rate >= answers.target > line.solve().production_rate
-    np.testing.assert_allclose(answers.time_shares().sum(axis=1), 1)
-    assert "unlimited buffers" not in page
+def test_a_users_own_model_gets_a_report(line):
+    answers = study(line, shift=20)
+    text = Page(Report(answers).page()).text
+    assert f"The model is {type(line).__name__}. {type(line).__doc__}" in text
+    assert answers.plans.for_goal.production_rate >= answers.plans.goal > answers.rate
+    np.testing.assert_allclose(sum(answers.time_shares.values()), 1)
+    assert "unlimited buffers" not in text
+    assert "OEE" not in text  # Such a model may lose parts without saying where.
+
+
+IN_SECONDS = ll.FluidLine([ll.Machine.from_times(30)] * 2, [5], time_unit="s")
+NO_UNIT = IN_SECONDS.replace(time_unit=None)
+
+
+@pytest.mark.parametrize("target", ["120/h", "2/min", "960/shift", "2880/d", 1 / 30, str(1 / 30)])
+def test_a_target_may_be_in_any_unit(target):
+    assert brief_for(IN_SECONDS, target=target).target == pytest.approx(1 / 30)
+
+
+@pytest.mark.parametrize(
+    ("line", "options", "message"),
+    [
+        (IN_SECONDS, {"target": 120}, "Did you mean parts per hour. Then write 120/h"),
+        (IN_SECONDS, {"target": "900"}, "Did you mean parts per shift"),
+        (IN_SECONDS.replace(time_unit="h"), {"actual": 0.3}, "Then write 0.3/shift"),
+        (IN_SECONDS, {"shift": 8}, "would last 8 seconds. Did you mean hours"),
+        (IN_SECONDS, {"shift": "480"}, "Then write 480min"),
+        (IN_SECONDS, {"target": "0/h"}, "target.*above 0"),
+        (IN_SECONDS, {"demand": "many"}, "demand must be a plain number"),
+        (IN_SECONDS, {"change": "10"}, "such as 20%"),
+        (IN_SECONDS, {"min_buffer": "M2=3"}, "no buffer after 'M2'"),
+        (IN_SECONDS, {"min_buffer": 4, "max_buffer": 3}, "at least 4 and at most 3"),
+        (NO_UNIT, {"target": "120/h"}, "times have no unit"),
+        (ll.BernoulliLine([0.9], []), {"shift": "8h"}, "give the shift as a number of cycles"),
+    ],
+)
+def test_a_doubtful_figure_is_asked_about(line, options, message):
+    with pytest.raises(ValueError, match=message):
+        brief_for(line, **options)

@@ -1,0 +1,84 @@
+"""The report against that of the first release, on the same sheets.
+
+Each report is a process of its own with a full compile cache, timed with its imports and pictures.
+The released one runs without Jupyter and writes no page, which flatters it. It takes minutes on
+thirty machines; `python benchmarks/report.py 10` leaves that line out.
+"""
+
+from _harness import report  # isort: skip
+
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+RELEASE = "c29b496"
+CHECKOUT = Path(__file__).resolve().parents[1]
+TARGETS = {10: 2.5, 30: 4}  # machines: times the released speed
+RELEASED_REPORT = """
+import sys
+from lineslib.report import Report, study
+report = Report(study(sys.argv[1]))
+for section in ("summary", "line", "output", "time", "bottleneck", "buffers", "shift"):
+    getattr(report, f"show_{section}")()
+report.save_tables()
+"""
+
+
+def write_sheet(folder, count):
+    """The machines of benchmarks/design.py, with ten places between neighbours."""
+    rates = np.random.default_rng(0).uniform([0.9, 0.005, 0.08], [1.2, 0.02, 0.2], (count, 3))
+    rows = ["machine,cycle time (min),MTBF (min),MTTR (min),buffer"]
+    for i, (cycle, mtbf, mttr) in enumerate(1 / rates, start=1):
+        rows.append(f"M{i},{cycle:.3f},{mtbf:.0f},{mttr:.1f},{10 if i < count else ''}")
+    path = folder / f"line-{count}.csv"
+    path.write_text("\n".join(rows))
+    return path
+
+
+def seconds(package_folder, *arguments):
+    """The processor time of a Python process that imports lineslib from that folder."""
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    subprocess.run(
+        [sys.executable, *arguments],
+        cwd=package_folder,
+        env=os.environ | {"PYTHONPATH": str(package_folder), "MPLBACKEND": "agg"},
+        stdout=subprocess.DEVNULL,
+        check=True,
+    )
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+def compare(folder, counts):
+    files = subprocess.check_output(["git", "archive", RELEASE, "lineslib"], cwd=CHECKOUT)
+    subprocess.run(["tar", "-x"], input=files, cwd=folder, check=True)
+
+    def released(sheet):
+        return seconds(folder, "-c", RELEASED_REPORT, sheet)
+
+    def ours(sheet, model):
+        command = ["-m", "lineslib", "report", sheet, "--model", model, "--out", folder]
+        return seconds(CHECKOUT, *command)
+
+    # These runs compile. Our plans on long lines use a method that short ones do not.
+    released(write_sheet(folder, 3))
+    for model in ("plant", "fluid"):
+        ours(write_sheet(folder, 8), model)
+    for count in counts:
+        sheet = write_sheet(folder, count)
+        old = released(sheet)
+        report(f"{count} machines: seconds for the released report", old)
+        for model, role in (("plant", "the default"), ("fluid", "as released")):
+            new = ours(sheet, model)
+            what = f"  {model} model, {role}: times faster ({new:.1f} s)"
+            report(what, old / new, at_least=TARGETS.get(count))
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        compare(Path(scratch), [int(count) for count in sys.argv[1:]] or TARGETS)

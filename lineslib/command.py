@@ -1,0 +1,162 @@
+"""The command `lineslib`: a report on a spreadsheet, and a spreadsheet to fill in."""
+
+import argparse
+import io
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from lineslib import __version__
+from lineslib._util import replace_files
+from lineslib.errors import ConvergenceError
+from lineslib.spreadsheet import write_template
+
+_EXAMPLES = """\
+examples:
+  lineslib template my-line.xlsx
+  lineslib report my-line.xlsx --target 120/h --shift 8h
+"""
+_MISTAKE, _INTERRUPTED = 2, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status: 0, or 2 after a mistake."""
+    options = vars(parser().parse_args(arguments))
+    run = options.pop("run")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # A terminal may lack the letters of a name.
+    earlier_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        print(run(**options))
+    except OSError as error:
+        path = error.filename2 or error.filename
+        return _fail(f"{path}: {error.strerror}" if path else str(error))
+    except (ValueError, ConvergenceError) as error:
+        return _fail(str(error))
+    except KeyboardInterrupt:
+        print("lineslib: interrupted; earlier files are as they were", file=sys.stderr)
+        return _INTERRUPTED
+    finally:
+        signal.signal(signal.SIGTERM, earlier_handler)
+    return 0
+
+
+def parser() -> argparse.ArgumentParser:
+    """The command's arguments. Those of `report` are named as in `lineslib.report.study`."""
+    whole = argparse.ArgumentParser(
+        prog="lineslib",
+        description="What a production line makes, what holds it back, and what to change.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    whole.add_argument("--version", action="version", version=f"lineslib {__version__}")
+    commands = whole.add_subparsers(required=True)
+
+    report = commands.add_parser(
+        "report",
+        help="write a report on the line in a spreadsheet",
+        description="Write a web page and a workbook on the line in a spreadsheet.",
+        usage="lineslib report FILE [--target 120/h] [--shift 8h] [--out DIR] [more options]",
+        allow_abbrev=False,
+    )
+    report.set_defaults(run=_report)
+    add = report.add_argument
+    add("file", type=_path, metavar="FILE", help="an xlsx, CSV or TSV file")
+    add("--target", metavar="RATE", help="the output wanted, such as 120/h or 900/shift")
+    add("--shift", metavar="TIME", help="the working time of a shift, such as 450min (default: 8h)")
+    add("--out", type=_path, default=Path(), metavar="DIR", help="where to write (default: here)")
+
+    add = report.add_argument_group("further questions").add_argument
+    add("--demand", metavar="PARTS", help="the parts needed in a shift (default: from the target)")
+    add("--actual", metavar="RATE", help="what the line really makes, to compare with the model")
+    add("--what-if", type=_path, metavar="FILE", help="a changed copy of the sheet, to compare")
+    add("--change", metavar="SHARE", help="the size of each improvement tried (default: 10%%)")
+    add("--part-value", metavar="MONEY", help="what one more good part earns, to price each gain")
+    for name, limit in (("--min-buffer", "fewest"), ("--max-buffer", "most")):
+        text = f"the {limit} places in any planned buffer, or in the one after MACHINE; repeatable"
+        add(name, action="append", metavar="[MACHINE=]N", help=text)
+
+    add = report.add_argument_group("reading the file, if a message asks for it").add_argument
+    add(
+        "--column",
+        action="append",
+        type=_column,
+        dest="columns",
+        metavar="TITLE=MEANING",
+        help="what a column holds, such as 'Taktzeit (s)=cycle_time' or 'Owner=ignore'; repeatable",
+    )
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--encoding", metavar="NAME", help="of a text file, such as cp1250")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="a point or a comma")
+    add(
+        "--model",
+        help="plant, fluid, exponential, bernoulli or auto (default: plant for a sheet of times)",
+    )
+
+    template = commands.add_parser(
+        "template",
+        help="write a spreadsheet to fill in",
+        description="Write a spreadsheet to fill in, with notes on its columns.",
+        allow_abbrev=False,
+    )
+    template.set_defaults(run=_template)
+    template.add_argument("file", type=_path, metavar="FILE.xlsx", help="a file that is not there")
+    return whole
+
+
+def _report(file: Path, out: Path, columns: list[tuple[str, str]] | None, **options: str) -> str:
+    page, workbook = (out / f"{file.stem}-report.{kind}" for kind in ("html", "xlsx"))
+    for path in (page, workbook):
+        _check_writable(path)
+    # Imported late, so that --help and a mistake in the command are answered at once.
+    import matplotlib
+
+    matplotlib.use("agg")  # A personal backend could open windows, or need Jupyter.
+    from lineslib.report import Report, study
+
+    report = Report(study(file, columns=dict(columns or ()), **options))
+    # The workbook goes first: if it is open in Excel it cannot be replaced, and then neither is.
+    replace_files({workbook: report.workbook(), page: report.page()})
+    return f"{report.text()}\n\nThe report is {page}, and its numbers are in {workbook}."
+
+
+def _template(file: Path) -> str:
+    if file.exists():
+        raise ValueError(f"{file} already exists; choose another name, or move it away")
+    _check_writable(file)
+    write_template(file)
+    return (
+        f"Fill in {file}, and then run: lineslib report {_quoted(file)} --target 120/h --shift 8h"
+    )
+
+
+def _check_writable(path: Path) -> None:
+    """Find out before the work, and not after it."""
+    folder = next(parent for parent in path.absolute().parents if parent.exists())
+    if not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise ValueError(f"cannot write {path}: {folder} is not a folder that you can write to")
+    if path.is_dir():
+        raise ValueError(f"cannot write {path}: there is a folder of that name")
+
+
+def _path(text: str) -> Path:
+    return Path(os.path.expanduser(text))
+
+
+def _column(text: str) -> tuple[str, str]:
+    title, _, meaning = (part.strip() for part in text.rpartition("="))
+    if not (title and meaning):
+        raise argparse.ArgumentTypeError(f"write TITLE=MEANING, as in Takt=cycle_time, got {text}")
+    return title, meaning
+
+
+def _quoted(path: Path) -> str:
+    return f'"{path}"' if " " in str(path) else str(path)
+
+
+def _fail(message: str) -> int:
+    print(f"lineslib: error: {message}", file=sys.stderr)
+    return _MISTAKE

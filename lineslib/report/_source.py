@@ -1,0 +1,77 @@
+"""The line of a report, with its inputs as they were understood."""
+
+import dataclasses
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+from lineslib._util import checks
+from lineslib.line import Line
+from lineslib.notes import Note
+from lineslib.report._blocks import Cell
+from lineslib.report._wording import Scale, as_typed
+from lineslib.spreadsheet import read_sheet
+
+FileOrLine = str | os.PathLike[str] | Line
+_MAX_MACHINES = 100  # The time to try a change at every machine grows with its square.
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A line, a table of its machines, its other `settings`, and what the reader had to say."""
+
+    name: str
+    line: Line
+    titles: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    settings: Mapping[str, Any]
+    notes: Sequence[Note] = ()
+    unused: Sequence[str] = ()
+
+    @property
+    def scale(self) -> Scale:
+        """The units in which to speak of the line."""
+        return Scale(self.line)
+
+
+def source_of(file: FileOrLine, **reading: Any) -> Source:
+    """Read a spreadsheet with those options that are not empty, or describe a line."""
+    if isinstance(file, Line):
+        source = _of_line(file)
+    else:
+        read = read_sheet(file, **{key: value for key, value in reading.items() if value})
+        rows = [list(map(_cell, row)) for row in read.rows]
+        name = Path(file).name
+        source = Source(name, read.line, read.titles, rows, read.settings, read.notes, read.unused)
+    if (count := len(source.line.labels)) > _MAX_MACHINES:
+        raise ValueError(
+            f"a report takes at most {_MAX_MACHINES} machines, and {source.name} has {count}; in "
+            "Python, read_line and solve take more"
+        )
+    return source
+
+
+def _of_line(line: Line) -> Source:
+    """A column for each argument with an entry per machine. The other arguments are settings."""
+    columns: dict[str, Sequence[Any]] = {"machine": line.labels}
+    settings = {}
+    for field in dataclasses.fields(line):
+        value = getattr(line, field.name)
+        if field.name in ("names", "buffers") or value is None:
+            continue
+        if checks.is_sequence(value) and len(value) == len(line.labels):
+            columns[field.name] = value
+        else:
+            settings[field.name.replace("_", " ")] = value
+    columns["buffer after"] = [*line.buffers, None]
+    rows = [list(map(_cell, row)) for row in zip(*columns.values(), strict=True)]
+    return Source(f"your {type(line).__name__}", line, list(columns), rows, settings)
+
+
+def _cell(value: Any) -> Cell:
+    if value is None:
+        return None
+    return as_typed(float(value)) if isinstance(value, Real) else str(value)
