@@ -18,16 +18,16 @@ def gallery(figures: Path) -> str:
     blocks = [_GENERATED, "# Gallery"]
     for paper in papers:
         if notice := notice_of_changes(paper):
-            blocks.append(f"**{_citation(paper)}:** {notice}")
+            blocks.append(f"**{citation(paper)}:** {notice}")
     blocks += [
         "Every exhibit is recomputed from its paper's model and carries the paper's own number.\n"
         "Our copies of the papers lack the artwork, so layouts, and ranges that a paper does not\n"
         "state, are inferred. The production rate is the throughput, and a machine's efficiency\n"
         "is its utilisation.",
-        "\n".join(f"- [{_citation(paper)}](#{paper.name})" for paper in papers),
+        "\n".join(f"- [{citation(paper)}](#{paper.name})" for paper in papers),
     ]
     for paper in papers:
-        blocks += [f'<a id="{paper.name}"></a>', f"## {_citation(paper)}"]
+        blocks += [f'<a id="{paper.name}"></a>', f"## {citation(paper)}"]
         if notice_of_changes(paper):
             blocks.append("These exhibits have the changed parameters listed at the top.")
         elif not _table(paper / "claims.csv").empty:
@@ -53,7 +53,7 @@ def differences(checkout: Path) -> str:
         cells = nbformat.read(checkout / notebook, as_version=4).cells
         findings = (cell.source for cell in cells if "findings" in cell.metadata.get("tags", []))
         blocks += [
-            f"## {_citation(paper)}",
+            f"## {citation(paper)}",
             *map(_without_heading, findings),
             f"The [notebook](../{notebook}) gives the reasoning, and "
             f"[claims.csv](../figures/{paper.name}/claims.csv) also lists the claims that hold.",
@@ -92,7 +92,7 @@ def _papers(figures: Path) -> list[Path]:
     return sorted(path.parent for path in figures.glob("*/captions.csv"))
 
 
-def _citation(paper: Path) -> str:
+def citation(paper: Path) -> str:
     """Turn `chang-gershwin-2005` into "Chang and Gershwin (2005)"."""
     *authors, year = paper.name.title().replace("Hadzic-Tomic", "Hadžić-Tomić").split("-")
     if len(authors) < 2:

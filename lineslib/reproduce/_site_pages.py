@@ -5,17 +5,20 @@ The sources keep the checkout's layout, so that the links between them hold as t
 
 import importlib
 import inspect
+import itertools
 import os
 import re
 import shutil
 import tomllib
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
+from typing import Any
 from urllib.parse import unquote
 
 import nbformat
 
 from lineslib.reproduce._catalogue import select
+from lineslib.reproduce._gallery import citation
 from lineslib.reproduce._students import assignments, student_copy
 
 SETTINGS = "docs/site"
@@ -23,6 +26,7 @@ _HOME = "index.md"  # The README becomes this.
 _PUBLIC_MODULES = ("lineslib", "lineslib.design", "lineslib.plotting", "lineslib.symbolic")
 _DOWNLOADS = {".csv", ".tsv", ".xlsx", ".png", ".svg", ".pdf"}  # Other files are shown as text.
 _LANGUAGES = {".py": "python", ".sh": "bash", ".toml": "toml", ".yml": "yaml", ".cff": "yaml"}
+_ON_SLIDERS = "*The sliders appear when you [run this notebook](/docs/install.md).*"
 
 _LINK = re.compile(
     r"\[(?P<text>[^\[\]]*)\]\((?![a-z]+:|#)(?P<path>[^()\s#]+)(?P<anchor>#[^()\s]*)?\)"
@@ -62,12 +66,10 @@ class _Pages:
         if path.suffix == ".md":
             return self._markdown(path.read_text(encoding="utf-8"), path)
         notebook = student_copy(path, keep_outputs=path not in assignments())
+        _adapt_for_reading(notebook.cells)
         for cell in notebook.cells:
             if cell.cell_type == "markdown":
                 cell.source = self._markdown(cell.source, path)
-            elif "skip-execution" in cell.metadata.get("tags", []):
-                note = {"text/markdown": "*The controls appear when you run this notebook.*"}
-                cell.outputs = [nbformat.v4.new_output("display_data", note)]
         notebook.metadata.language_info = {"name": "python", "pygments_lexer": "python"}
         return nbformat.writes(notebook)
 
@@ -107,19 +109,37 @@ class _Pages:
         return listing
 
 
+def _adapt_for_reading(cells: list[Any]) -> None:
+    """Fold the result that follows a call for a prediction, and say where sliders would be."""
+    for previous, cell in itertools.pairwise(cells):
+        if cell.cell_type != "code":
+            continue
+        tags = cell.metadata.setdefault("tags", [])
+        if "skip-execution" in tags:
+            note = {"text/markdown": _ON_SLIDERS}
+            cell.outputs = [nbformat.v4.new_output("display_data", note)]
+        elif "**Predict" in previous.source:
+            tags.append("hide-output")
+
+
 def _reference() -> Iterator[tuple[str, str]]:
     """A page for each public module, made of the docstrings of the names that it exports."""
     for name in _PUBLIC_MODULES:
         module = importlib.import_module(name)
-        names = [item for item in module.__all__ if callable(getattr(module, item))]
+        items = {key: getattr(module, key) for key in module.__all__}
+        items = {key: item for key, item in items.items() if callable(item)}
+        title = f"API: {name}"
         blocks = [
-            f"{name}\n{'=' * len(name)}",
+            f"{title}\n{'=' * len(title)}",
             f".. automodule:: {name}\n   :no-members:",
-            ".. autosummary::\n   :signatures: none\n\n" + "\n".join(f"   {n}" for n in names),
+            ".. autosummary::\n   :signatures: none\n\n" + "\n".join(f"   {key}" for key in items),
         ]
-        for item in names:
-            kind = "class" if inspect.isclass(getattr(module, item)) else "function"
-            blocks.append(f".. auto{kind}:: {item}")
+        for key, item in items.items():
+            if not inspect.isclass(item):
+                blocks.append(f".. autofunction:: {key}")
+            else:  # The link to a public base class leads to the inherited methods.
+                has_public_base = item.__base__ in items.values()
+                blocks.append(f".. autoclass:: {key}" + "\n   :show-inheritance:" * has_public_base)
         yield f"api/{name}.rst", "\n\n".join(blocks) + "\n"
 
 
@@ -132,9 +152,15 @@ def _menu(sections: dict[str, list[str]], pages: list[str]) -> str:
         for entry in entries:
             matches = [p for p in pages if p == entry or (p not in placed and _matches(p, entry))]
             placed.update(matches)
-            listed += matches
+            listed += map(_menu_entry, matches)
         menu += "\n".join(["\n\n```{toctree}", ":hidden:", f":caption: {caption}", *listed, "```"])
     return menu
+
+
+def _menu_entry(page: str) -> str:
+    """A paper goes by its authors, and any other page by its title."""
+    is_paper = _matches(page, "notebooks/papers/*")
+    return f"{citation(Path(page).with_suffix(''))} <{page}>" if is_paper else page
 
 
 def _matches(page: str, pattern: str) -> bool:
