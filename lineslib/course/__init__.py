@@ -7,12 +7,20 @@ students' copies of earlier editions import it, so its names and its answer keys
 from lineslib.course._checking import check
 from lineslib.course._keys import answer_key, fingerprint
 from lineslib.course._lesson import start_lesson
-from lineslib.course._pictures import draw_levels, plot_history, plot_intervals
+from lineslib.course._pictures import (
+    draw_fluid_ends,
+    draw_fluid_states,
+    draw_levels,
+    plot_history,
+    plot_intervals,
+)
 from lineslib.course._sliders import sliders
 
 __all__ = [
     "answer_key",
     "check",
+    "draw_fluid_ends",
+    "draw_fluid_states",
     "draw_levels",
     "fingerprint",
     "plot_history",

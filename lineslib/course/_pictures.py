@@ -66,6 +66,57 @@ def draw_levels(
     )
 
 
+def draw_fluid_states() -> Axes:
+    """The four states of two fluid machines while the level is between the ends."""
+    names = {
+        "UU": "UU\nlevel stays",
+        "UD": "UD\nlevel rises",
+        "DU": "DU\nlevel falls",
+        "DD": "DD\nlevel stays",
+    }
+    failures = {("UU", "DU"): 1, ("UD", "DD"): 1, ("UU", "UD"): 2, ("DU", "DD"): 2}
+    repairs = {(down, up): f"$r_{machine}$" for (up, down), machine in failures.items()}
+    return draw_chain(
+        {"UU": (0, 1.8), "UD": (2.8, 1.8), "DU": (0, 0), "DD": (2.8, 0)},
+        {arc: f"$p_{machine}$" for arc, machine in failures.items()} | repairs,
+        name=names.__getitem__,
+        fills=dict.fromkeys(["UD", "DU"], PALE_ORANGE),
+        colours=dict.fromkeys(failures, COLOURS[1]) | dict.fromkeys(repairs, COLOURS[0]),
+        radius=0.32,
+        stretch=0.25,
+        fontsize=10,
+    )
+
+
+def draw_fluid_ends() -> Axes:
+    """The states in which a fluid level rests at an end, and the flows to and from the inside."""
+    ends = [
+        (
+            "empty, DU\nstarved",
+            "empty, UU",
+            "between, DU\narriving",
+            "between, UD\nleaving",
+            1,
+            "0",
+        ),
+        ("full, UD\nblocked", "full, UU", "between, UD\narriving", "between, DU\nleaving", 2, "N"),
+    ]
+    positions, arcs, colours, dashed, fills = {}, {}, {}, [], {}
+    for idle, working, arriving, leaving, machine, level in ends:
+        end, inside = (0.0, 2.1) if level == "0" else (6.1, 4.0)
+        positions |= {idle: (end, 0.0), working: (end, 1.7)}
+        positions |= {arriving: (inside, 0.0), leaving: (inside, 1.7)}
+        failures = {(working, idle): f"$p_{machine}$", (working, leaving): f"$p_{3 - machine}$"}
+        arcs |= failures | {(idle, working): f"$r_{machine}$", (arriving, idle): f"$f({level})$"}
+        colours |= dict.fromkeys(failures, COLOURS[1]) | {(idle, working): COLOURS[0]}
+        dashed.append((arriving, idle))
+        fills |= dict.fromkeys([arriving, leaving], PALE_ORANGE)
+    return draw_chain(
+        positions, arcs, fills=fills, colours=colours, dashed=dashed,
+        radius=0.32, stretch=0.3, fontsize=10,
+    )  # fmt: skip
+
+
 @styled
 def plot_intervals(means: ArrayLike, half_widths: Sequence[float], truth: float) -> Axes:
     """Confidence intervals side by side, with those that miss the truth standing out."""
