@@ -41,7 +41,7 @@ def test_start_here_runs_and_leads_to_a_lesson_whose_slider_redraws(server):
         start = open_notebook(page, "Start here")
         run_all(page, start)
         expect(start.get_by_text("Production rate 0.836")).to_be_attached()
-        expect(start.locator(".jp-OutputArea img")).to_have_count(2)
+        expect(start.locator(".jp-OutputArea img")).to_have_count(2)  # the animation and the curve
         expect(start.locator("mjx-container mjx-mfrac").first).to_be_attached()
         assert start.locator(ERRORS).count() == 0
 

@@ -87,6 +87,8 @@ def assignments() -> list[Path]:
 
 
 def _content(path: Path, places: dict[Path, str]) -> bytes:
+    if path == _GLOSSARY:  # it moves from docs/ to the top of the folder
+        return path.read_bytes().replace(b"](../notebooks/", b"](")
     if path.suffix != ".ipynb":
         return path.read_bytes()
     # Lessons ask for a prediction before a cell is run.

@@ -95,7 +95,7 @@ def test_nbgrader_marks_copies_from_the_students_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(course)
     api = NbGraderAPI(config=PyFileConfigLoader("nbgrader_config.py", str(course)).load_config())
     runs = [api.generate_assignment(path.stem), api.autograde(path.stem, "*")]
-    assert all(run["success"] for run in runs), runs
+    assert all(run["success"] for run in runs), "".join(run["log"] for run in runs)
     with api.gradebook as book:
         scores = {work.student_id: work.score for work in book.assignment_submissions(path.stem)}
     assert scores == {"solved": 10, "blank": 0, "wrong": 7}

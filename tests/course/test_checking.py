@@ -146,6 +146,15 @@ def test_a_function_is_told_what_is_wrong_with_it(reply):
     assert "Keep the arguments" in reply("1.A", lambda level: level)
 
 
+def test_a_function_is_put_to_work_only_when_it_passes(monkeypatch):
+    case = {"arguments": "-2", "returns": "2", "advice": ""}
+    monkeypatch.setattr(_checking, "keys", lambda: {"9.A": {"hint": "", "cases": [case]}})
+    used = []
+    for function in (abs, round):
+        check("9.A", function, then=used.append)
+    assert used == [abs]
+
+
 def test_a_function_must_leave_its_arguments_alone(reply, monkeypatch):
     case = {"arguments": "[2, 1]", "returns": "[1, 2]", "advice": ""}
     monkeypatch.setattr(_checking, "keys", lambda: {"9.A": {"hint": "", "cases": [case]}})

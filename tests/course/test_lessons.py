@@ -1,18 +1,23 @@
 """The lessons as they are committed, and as a student gets them."""
 
 import itertools
+import json
 import re
+from pathlib import Path
 
 import matplotlib
 import matplotlib.pyplot as plt
 import nbformat
 import pytest
+import sympy
 
+import lineslib as ll
 from lineslib import course
-from lineslib.course._checking import _entries
+from lineslib.course import _checking
+from lineslib.course._keys import keys
 from lineslib.course._sliders import _slider
 from lineslib.reproduce._catalogue import CHECKOUT, NOTEBOOKS, select
-from lineslib.reproduce._students import write_copies
+from lineslib.reproduce._students import student_copy
 
 LESSONS = select(["course"])
 each_lesson = pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
@@ -27,11 +32,23 @@ def text(cells):
     return "\n".join(cell.source for cell in cells)
 
 
-@pytest.fixture(scope="module")
-def copies(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("students")
-    write_copies(folder)
-    return folder
+def tags(cell):
+    return cell.metadata.get("tags", [])
+
+
+@pytest.fixture
+def pictures(monkeypatch):
+    """Counts the figures that are shown, and spares the time of rendering them."""
+    shown = []
+
+    def show():
+        shown.extend(plt.get_fignums())
+        plt.close("all")
+
+    matplotlib.use("agg")
+    monkeypatch.setattr(plt, "show", show)
+    with matplotlib.rc_context():
+        yield shown
 
 
 @each_lesson
@@ -45,42 +62,101 @@ def test_a_lesson_has_its_parts(path):
     assert len(cells(path, "solution")) == 2 * len(grades)  # the reasoning, and the code
     for cell in cells(path, "solution"):
         assert cell.source.startswith("<details>") or cell.metadata.jupyter.source_hidden
-    with_sliders = [cell for cell in cells(path) if "sliders(" in cell.source]
-    assert with_sliders == cells(path, "skip-execution") == cells(path, "nbval-skip") != []
+    assert "sliders(" in whole
+    assert "start_lesson()" in whole
+    assert f"assignments/assignment-{int(path.stem[:2])}.ipynb" in whole
+    asked = re.findall(r'check\("(\S+)"', text(cells(path, "exercise")))
+    assert any("cases" in keys()[name] for name in asked), "no function to write"
+
+
+@each_lesson
+def test_a_prediction_is_not_answered_in_sight_of_its_question(path):
+    prose = [cell for cell in student_copy(path).cells if cell.cell_type == "markdown"]
+    assert "**Predict" in text(prose)
+    for cell, following in itertools.pairwise(prose):
+        question = re.search(r"\*\*(Predict|Try it).*", cell.source, re.DOTALL)
+        if question:
+            assert "\n\n" not in question[0].removesuffix("\n\n</details>"), question[0]
+            allowed = ("<details>",) if question[1] == "Predict" else ("<details>", "#")
+            assert following.source.startswith(allowed), question[0]
+    assert not re.search("^#", text(cells(path, "reveal")), re.MULTILINE)
 
 
 def test_every_check_is_passed_by_its_worked_solution():
     """nbval shows that these outputs are what the solutions really give."""
     asked = text(cell for path in LESSONS for cell in cells(path, "exercise"))
     solved = str([cell.get("outputs") for path in LESSONS for cell in cells(path, "solution")])
-    assert re.findall(r'check\("(\S+)"', asked) == list(_entries())
-    assert set(re.findall(r"Exercise (\S+): correct", solved)) == set(_entries())
+    assert sorted(re.findall(r'check\("(\S+)"', asked)) == sorted(keys())
+    assert set(re.findall(r"Exercise (\S+): correct", solved)) == set(keys())
 
 
 @each_lesson
 @pytest.mark.filterwarnings("error::UserWarning")
-def test_a_student_copy_runs_unanswered_with_sliders_at_their_ends(path, copies, monkeypatch):
-    drawn = []
-
-    def show():
-        drawn.extend(plt.get_fignums())
-        plt.close("all")
+def test_a_student_copy_survives_its_exercises_and_sliders(path, shell, pictures, monkeypatch):
+    """Each exercise ends by overwriting every name, and each slider goes to both of its ends."""
 
     def try_the_ends(draw, **ranges):
-        # Both ends of up to three sliders in every combination; any further ones follow the third.
-        for ends in itertools.product([0, 1], repeat=min(len(ranges), 3)):
-            drawn.clear()
-            draw(**{name: ranges[name][ends[min(i, 2)]] for i, name in enumerate(ranges)})
-            assert len(drawn) == 1
+        for end in (0, 1):
+            pictures.clear()
+            draw(**{name: limits[end] for name, limits in ranges.items()})
+            assert len(pictures) == 1
 
-    matplotlib.use("agg")
-    monkeypatch.setattr(plt, "show", show)
     monkeypatch.setattr(course, "sliders", try_the_ends)
-    namespace = {}
-    with matplotlib.rc_context():
-        for cell in cells(copies / "course" / path.name):
-            if cell.cell_type == "code":
-                exec(cell.source, namespace)
+    replies = []
+    monkeypatch.setattr(_checking, "say", replies.append)
+    code = [cell for cell in student_copy(path).cells if cell.cell_type == "code"]
+    names = sorted({"sum", "max", "len", *re.findall(r"\b([A-Za-z]\w*)(?:,| =|\()", text(code))})
+    overwrite = f"\nglobals().update(dict.fromkeys({names}, None))"
+    for cell in code:
+        shell.run_cell(cell.source + overwrite * ("exercise" in tags(cell))).raise_error()
+    assert replies
+    assert all("not answered yet" in reply for reply in replies)
+
+
+def test_copies_of_the_first_release_still_run(pictures, monkeypatch):
+    """The code cells that `--students` wrote at commit c29b496."""
+    copies = json.loads(Path(__file__).with_name("released_copies.json").read_text("utf-8"))
+    replies = []
+    monkeypatch.setattr(_checking, "say", replies.append)
+    monkeypatch.setattr(course, "sliders", lambda draw, **ranges: None)  # each repeats a picture
+    for sources in copies.values():
+        namespace = {}
+        for source in sources:
+            exec(source, namespace)
+    assert len(replies) == 29
+    assert all("not answered yet" in reply for reply in replies)
+
+
+def test_answers_of_the_first_release_are_still_correct(monkeypatch):
+    p, r, N, rho1, rho2 = sympy.symbols("p r N rho1 rho2")
+    answers = {
+        1: [853, 0.729, 58, 59, 30],
+        2: [0.756, 0.0375, p * N / (N + 1 - p), 9, 24.6],
+        3: [371_293, 0.823, "D", [3, 3, 4, 2], [0.75, 0.95, 0.85, 0.9, 0.8]],
+        4: [1.58, [24, 29], 14, 23, rho1 * rho2 / (rho1 + rho2)],
+        5: [[0.769, 0.833], 10_350, r * (2 + N * (p + r)) / (2 * r + 4 * p + N * (p + r) ** 2),
+            14, 2.5e-10],
+        6: [16.3, 2, 446, None, 36.9],
+    }  # fmt: skip
+    replies = []
+    monkeypatch.setattr(_checking, "say", replies.append)
+    for lesson, row in answers.items():
+        for number, answer in enumerate(row, start=1):
+            if answer is not None:
+                course.check(f"{lesson}.{number}", answer)
+                assert replies.pop().endswith(f"{lesson}.{number}: correct.**")
+
+
+def test_what_lesson_1_says_of_its_slider():
+    """With seed 4, a capacity of 30 ends the blocking, and none ends the starvation."""
+    press = ll.Machine.from_times(1, 90, 10)
+
+    def is_held_up(capacity):
+        path = ll.FluidLine([press, press], [capacity]).sample_path(960, seed=4)
+        return ((path.speeds[:-1] == 0) & (path.states[:-1] == 0)).any(axis=0).tolist()
+
+    assert is_held_up(25) == [True, True]
+    assert is_held_up(30) == is_held_up(100) == [False, True]
 
 
 def test_a_slider_is_whole_only_if_all_its_numbers_are():
@@ -94,3 +170,18 @@ def test_start_here_and_the_lecturers_page_lead_to_everything():
         assert f"]({path.relative_to(NOTEBOOKS).as_posix()})" in start
     page = (CHECKOUT / "docs/teaching.md").read_text(encoding="utf-8")
     assert all(f"](../notebooks/course/{path.name})" in page for path in LESSONS)
+
+
+def test_each_plan_takes_a_lesson_after_those_that_it_assumes():
+    page = (CHECKOUT / "docs/teaching.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| (\d) \| \[.*?\| ([^|]*) \|[^|]*\|[^|]*\|$", page, re.MULTILINE)
+    assumes = {lesson: set(re.findall(r"\d", earlier)) for lesson, earlier in rows}
+    for path in LESSONS:  # a lesson's opening links to the lessons that it needs
+        needed = re.findall(r"\]\(0(\d)-", cells(path)[0].source)
+        assert set(needed) <= assumes[path.stem[1]]
+    plans = re.findall(r"^\| (\w+) weeks \| ([\d, ]+) \|", page, re.MULTILINE)
+    assert {length for length, _ in plans} == {"Four", "Six", "Eight"}
+    for length, plan in plans:
+        order = plan.split(", ")
+        assert len(set(order)) == {"Four": 4, "Six": 6, "Eight": 8}[length]
+        assert all(assumes[lesson] <= set(order[:week]) for week, lesson in enumerate(order))

@@ -1,4 +1,8 @@
+import os
 import re
+import subprocess
+import sys
+import zipfile
 
 import nbformat
 import pytest
@@ -53,9 +57,40 @@ def test_no_link_dangles_or_leaves_the_folder(copies):
     ]
     assert len(links) > 30
     assert [link for link in links if not (link.is_file() and link.is_relative_to(copies))] == []
-    assert "`docs/teaching.md` in the repository" in (copies / "start-here.ipynb").read_text(
-        "utf-8"
+    assert copies / "glossary.md" in links
+    assert "](start-here.ipynb)" in (copies / "glossary.md").read_text("utf-8")
+
+
+def test_nothing_in_the_folder_leads_to_a_solution(copies):
+    (wheel,) = copies.glob("*.whl")
+    texts = [path.read_text("utf-8") for path in copies.rglob("*.*") if path != wheel]
+    assert not re.search(r"teaching\.md|BEGIN (SOLUTION|HIDDEN)", "".join(texts))
+    assert len(list(copies.glob("assignments/*.ipynb"))) == len(select(["course"]))
+    with zipfile.ZipFile(wheel) as archive:
+        assert not [name for name in archive.namelist() if name.endswith((".ipynb", ".nbc"))]
+
+
+def test_the_folders_own_wheel_serves_the_lessons(copies, tmp_path):
+    (wheel,) = copies.glob("*.whl")
+    assert (copies / "requirements.txt").read_text() == f"./{wheel.name}[notebooks]\n"
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(tmp_path)
+    script = (
+        "import importlib.metadata, lineslib.course as course; course.check('1.3', 58);"
+        "print(course.__file__, importlib.metadata.requires('lineslib'))"
     )
+    run = subprocess.run(
+        [sys.executable, "-c", script],
+        cwd=tmp_path, env=os.environ | {"PYTHONPATH": ""}, capture_output=True, text=True,
+    )  # fmt: skip
+    for expected in ("1.3: correct", str(tmp_path), "numba", "jupyterlab"):
+        assert expected in run.stdout, run.stderr
+
+
+def test_a_copy_can_keep_its_outputs_but_not_those_of_its_exercises():
+    copy = _students.student_copy(NOTEBOOKS / LESSON, keep_outputs=True)
+    assert "image/png" in str(copy)
+    assert not re.search(r"Solution \d|: correct|not answered yet", str(copy))
 
 
 def test_a_new_edition_replaces_only_untouched_copies(tmp_path, edition, capsys):
