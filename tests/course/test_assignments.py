@@ -77,6 +77,7 @@ def test_the_students_copy_is_what_nbgrader_would_release(path):
     assert not any(cell.get("outputs") for cell in read(path).cells)
 
 
+@pytest.mark.filterwarnings("ignore::sqlalchemy.exc.SAWarning")  # from within nbgrader
 def test_nbgrader_marks_copies_from_the_students_folder(tmp_path, monkeypatch):
     course = shutil.copytree(ASSIGNMENTS, tmp_path / "marking")
     path = assignments()[0]
