@@ -15,15 +15,24 @@ PATIENCE = 2.0  # seconds
 
 def progress(items: Iterable[Item], *, total: int | None, description: str) -> Iterable[Item]:
     """Yield `items`, with a bar once that has taken a while."""
+    if _is_silent():
+        return items
     from tqdm import tqdm
 
     return tqdm(items, total=total, desc=description, delay=PATIENCE, leave=False, file=_stream())
 
 
 def notify(text: str) -> None:
-    """Show a line of text where the bar would be."""
-    if not os.environ.get("TQDM_DISABLE"):
-        print(text, file=_stream(), flush=True)
+    """Show a line of text where the bar would be, and above one that is showing."""
+    if not _is_silent():
+        from tqdm import tqdm
+
+        tqdm.write(text, file=_stream())
+        _stream().flush()
+
+
+def _is_silent() -> bool:
+    return bool(os.environ.get("TQDM_DISABLE"))
 
 
 def _stream() -> TextIO:

@@ -1,5 +1,7 @@
 """Compiles every kernel, by giving each method a small problem: `./reproduce.sh --setup`."""
 
+import os
+
 import numpy as np
 from scipy import sparse
 
@@ -17,7 +19,9 @@ def compile_kernels() -> None:
     bernoulli = ll.BernoulliLine([0.9, 0.8, 0.85, 0.9, 0.8], [7] * 4)
     exponential = ll.ExponentialLine(_MACHINES[:3], [2, 2])
     fluid = ll.FluidLine(_MACHINES, [5] * 6)
-    for line in (bernoulli, exponential, fluid):
+    geometric = ll.GeometricLine([0.01] * 3, [0.1] * 3, [4, 4])
+    plant = ll.PlantLine([ll.Machine(1)], [])
+    for line in (bernoulli, exponential, fluid, geometric, plant):
         line.solve()
         line.simulate(10, seed=0)
 
@@ -32,14 +36,16 @@ def compile_kernels() -> None:
     ll.FluidLine(_MACHINES[:2], [5]).solve().distribution.density(1.0)
     fluid.sample_path(10, seed=0)
     toolkit_of(fluid).best_proportions()
+    toolkit_of(fluid).paired_simulator(1.0)(np.random.default_rng(0)).observe(10)
 
-    geometric = ll.GeometricLine([0.01] * 3, [0.1] * 3, [4, 4])
     geometric.solve("ddx")
-    geometric.simulate(10, seed=0)
+    ll.GeometricLine([0.01] * 2, [0.1] * 2, [4]).solve()
 
     ring = np.ones(299)
     markov.solve_multilevel(sparse.diags_array([ring, ring], offsets=[-1, 1], format="csr"))
 
 
 if __name__ == "__main__":
+    print("Compiling the solvers. The first time, this takes about two minutes.", flush=True)
+    os.environ["TQDM_DISABLE"] = "1"  # The small problems would show bars while they compile.
     compile_kernels()

@@ -101,12 +101,20 @@ def test_a_long_compilation_is_announced_once(load, monkeypatch, capsys):
 
 def test_the_set_up_compiles_every_kernel():
     program = """
-import gc
+import gc, importlib, pathlib, re
+import lineslib
 from lineslib.reproduce._compilation import compile_kernels
 compile_kernels()
-kernels = [k for k in gc.get_objects() if type(k).__name__ == "_Kernel"]
-called = {name for k in kernels for name in k.py_func.__code__.co_names}
-print(len(kernels), *(k.__name__ for k in kernels if not k.overloads and k.__name__ not in called))
+root = pathlib.Path(lineslib.__file__).parent
+for path in root.rglob("*.py"):  # A module that the set-up never imports must not escape.
+    if re.search(r"^@.*kernel", path.read_text("utf-8"), re.MULTILINE):
+        importlib.import_module(".".join(path.relative_to(root.parent).with_suffix("").parts))
+kernels = {k for k in gc.get_objects() if type(k).__name__ == "_Kernel"}
+compiled = [k for k in kernels if k.overloads]
+for caller in compiled:  # A kernel from the cache has those that it calls inside it.
+    used = (caller.py_func.__globals__.get(name) for name in caller.py_func.__code__.co_names)
+    compiled += [k for k in used if type(k) is type(caller) and k not in compiled]
+print(len(kernels), *(f"{k.__module__}.{k.__name__}" for k in kernels - set(compiled)))
 """
     output = subprocess.check_output([sys.executable, "-c", program], text=True)
     count, *missed = output.split()
