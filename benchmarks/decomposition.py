@@ -1,14 +1,16 @@
 """The decomposition's accuracy and speed, against long simulation of seeded random lines.
 
-Takes about ten minutes. None of these seeds was used while the method was designed.
+Takes about fifteen minutes. None of these seeds was used while the decomposition was designed.
 """
 
 import argparse
+import json
 import time
 from functools import partial
 
 import _harness
 import numpy as np
+from _processes import CHECKOUT, released, run
 from _random_lines import typical_line
 from joblib import Memory
 
@@ -17,6 +19,20 @@ LONG_SEEDS = range(6000, 6012)  # 30 machines
 TIMED_SEEDS = range(7000, 7012)
 REPLICATIONS = 20
 PILOT = 2e4
+THIRTY_MACHINES = {
+    "speeds within 30%": "typical_line(7004, 30)",
+    "speeds within 5%": "typical_line(7005, 30)",
+    "equal speeds": "typical_line(7007, 30)",
+    "identical machines": "ll.FluidLine([ll.Machine(1, 0.01, 0.1)] * 30, [10] * 29)",
+}
+TIMED_BOTTLENECK = """
+import json, time, lineslib as ll
+from _random_lines import typical_line
+ll.design.bottleneck(typical_line(0, 10))  # compiles
+line, start = {}, time.process_time()
+found = ll.design.bottleneck(line)
+print(json.dumps([time.process_time() - start, found.name, found.sensitivities.tolist()]))
+"""
 
 
 def horizon_for(line, half_width):
@@ -83,6 +99,19 @@ def speed():
     _harness.report("30 machines, median time over that for 10", growth, at_most=10)
 
 
+def bottlenecks():
+    """Against the first release, which decomposes the line once more for each machine."""
+    for what, line in THIRTY_MACHINES.items():
+        (old, old_name, differences), (new, name, slopes) = (
+            json.loads(run(checkout, "-c", TIMED_BOTTLENECK.format(line), TQDM_DISABLE="1")[1])
+            for checkout in (released(), CHECKOUT)
+        )
+        gap = np.abs(np.subtract(slopes, differences)).max() / max(differences)
+        print(f"The bottleneck of 30 machines, {what}: {name}, and {old_name} in the release")
+        _harness.report(f"  times faster, {old:.1f} s over {new:.1f} s", old / new, at_least=8)
+        _harness.report("  largest gap in a sensitivity, per cent of the largest", 100 * gap)
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cache", metavar="DIR", help="keep the long simulations here, for reuse")
@@ -90,3 +119,4 @@ if __name__ == "__main__":
     accuracy(simulate, SEEDS)
     accuracy(simulate, LONG_SEEDS, 30)
     speed()
+    bottlenecks()
