@@ -67,9 +67,7 @@ class Toolkit:
     """The methods for a line that gives no more than its rule and its measures."""
 
     divisible: ClassVar[bool] = False  # whether a capacity may be a fraction
-    scores_at_once: ClassVar[bool] = (
-        False  # whether many `approximate_rates` cost little more than one
-    )
+    scores_at_once: ClassVar[bool] = False  # whether many scores cost little more than one
     is_compiled: ClassVar[bool] = False  # whether the simulator is
     # The relative change in a speed for a simulated derivative. Two runs with one seed soon drift
     # apart, so the change must stand out from their noise.
@@ -197,10 +195,10 @@ class Toolkit:
         """What `approximate_rate` tends to as the buffers grow."""
         return self.line.ceiling()
 
-    def best_proportions(self) -> Sequence[float] | None:
-        """A better division of the capacity that the line has beyond its least, found directly.
+    def best_capacities(self, least: Sequence[float], greatest: Sequence[float]) -> Floats | None:
+        """The best division of the line's total capacity within these bounds, found directly.
 
-        None means that there is no such method for this line, and that a search must do it.
+        Fractions are allowed. None means that there is no such method, and a search must do it.
         """
         return None
 
@@ -280,6 +278,10 @@ class Toolkit:
     def estimate(self, precision: float, seconds: float, seed: int) -> Performance:
         """A seeded simulation that reaches a relative half-width, or else takes about this long."""
         return self.line._in_unit(simulation.to_precision(self, precision, seconds, seed))
+
+    def estimate_rate(self, precision: float, seconds: float, seed: int) -> Performance:
+        """As `estimate`, for a caller that reads only the rate, its margin and the notes."""
+        return self.estimate(precision, seconds, seed)
 
     def solve_by_simulation(
         self, approximate: Callable[[], Performance] | None = None

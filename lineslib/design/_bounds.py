@@ -8,7 +8,7 @@ from numbers import Real
 from typing import Any
 
 from lineslib._util import checks
-from lineslib.design._allocations import Shares
+from lineslib.design._allocations import Shares, scaled
 from lineslib.line import Line, toolkit_of
 
 MAX_STEPS = 1_000_000
@@ -52,6 +52,11 @@ class Bounds:
         """The buffers' sizes with these shares."""
         sizes = zip(self.least, self.greatest, shares, strict=True)
         return tuple(min(low + self.step * share, high) for low, high, share in sizes)
+
+    def shares_like(self, sizes: Iterable[float], spare: int) -> Shares:
+        """Shares of `spare` in proportion to what these capacities have beyond the least."""
+        pairs = zip(sizes, self.least, strict=True)
+        return scaled([size - low if size > low else 0 for size, low in pairs], spare, self.room)
 
     def spare_steps(self, name: str, total: float, hint: str = "") -> int:
         """The sum of the shares that make up a total. Refuses a total that they cannot."""

@@ -173,8 +173,7 @@ def scaled_curve(
     planner = _planner(line, 1, least, greatest, is_repeated=True)
     largest = max(filter(math.isfinite, line.buffers), default=0)
     sizes = [size if size < math.inf else largest for size in line.buffers]
-    shape = np.maximum(np.subtract(sizes, planner.bounds.least), 0)
-    shares_of = partial(scaled, shape, room=planner.bounds.room)
+    shares_of = partial(planner.bounds.shares_like, sizes)
     return _curve(planner, totals, shares_of, precision).assign(approximate=True)
 
 

@@ -21,6 +21,7 @@ _EXHAUSTIVE_SECONDS, _CLIMB_SECONDS, _ONE_SOLUTION_SECONDS = 2.5, 5.0, 1.0
 _WHEN_REPEATED = 0.1  # of the time for trying all, if a question takes many totals
 CONFIRMED_TO = 0.0013  # as a relative half-width; 0.2% is then three standard errors
 _CONFIRMATION_SECONDS = 6.0  # after which a wider one is accepted, and allowed for
+_LEAST_SHARE = 0.08  # of that time, for a run that may be much less precise
 _APPROXIMATION_SECONDS = 0.01  # per buffer, for one approximate score
 _SCORES_PER_BUFFER = 12  # in a typical local search
 _ROUGH_TRIALS = 4  # single moves per round; the less likely ones hardly ever pay
@@ -106,7 +107,8 @@ class Planner:
         if self.searches_exactly(sum(shares)) or tools.exact_seconds() <= _ONE_SOLUTION_SECONDS:
             with contextlib.suppress(ConvergenceError):
                 return line.solve("exact")
-        return tools.estimate(precision, _CONFIRMATION_SECONDS * CONFIRMED_TO / precision, seed)
+        share = max((CONFIRMED_TO / precision) ** 2, _LEAST_SHARE)
+        return tools.estimate_rate(precision, share * _CONFIRMATION_SECONDS, seed)
 
     def _search(self, spare: int) -> Shares:
         exact, room, free = self.searches_exactly(spare), self.bounds.room, self.bounds.free
@@ -136,12 +138,10 @@ class Planner:
     def _by_gradient(self, start: Shares) -> Shares | None:
         """The allocation that the line's own method finds directly, if it has one."""
         bounds = self.bounds
-        if bounds.free < _FEWEST_FOR_GRADIENT or bounds.limit_the_rate or math.inf in bounds.least:
+        if bounds.free < _FEWEST_FOR_GRADIENT:
             return None
-        proportions = toolkit_of(self.line_with(start)).best_proportions()
-        if proportions is None or bounds.least != self.line.least_buffers():
-            return None
-        return _allocations.scaled(proportions, sum(start), bounds.room)
+        sizes = toolkit_of(self.line_with(start)).best_capacities(bounds.least, bounds.greatest)
+        return None if sizes is None else bounds.shares_like(sizes, sum(start))
 
     def _needs_single_steps(self, spare: int) -> bool:
         return self.searches_exactly(spare) or self.count(spare) <= _FEW_ALLOCATIONS

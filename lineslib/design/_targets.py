@@ -26,6 +26,7 @@ _STILL = 1e-10  # A doubling of the buffers that gains less than this share gain
 _MOST_TRIED = 5000  # steps; a simulation from a rule does not fill more
 _MAX_ROUNDS = 10  # Two or three are usual.
 _TRIMMING_ROUNDS = 3  # After these, a confirmed plan is kept even if a smaller one might do.
+_FIRST_PRECISION = 0.002  # The first run mostly serves to correct the scores.
 _ROUGH_PRECISION = 0.01  # of a run that only tells whether a target is within reach
 _CLEAR_GAP = 5  # half-widths; a ceiling this far above the target is known well enough
 # Shortfalls near enough to zero for a first guess at the total, and for the total itself. The
@@ -68,16 +69,19 @@ def plan_for_target(planner: Planner, target: float) -> Plan:
         spare = _least_spare(planner, correction.shortfall, fewest, plan)
         if spare is None or (confirmed is not None and spare >= sum(confirmed.shares)):
             break
-        plan = _checked_plan(planner, spare, attempt)
+        precision = CONFIRMED_TO if attempt else _FIRST_PRECISION
+        plan = _checked_plan(planner, spare, attempt, precision)
         if is_inconclusive(plan.performance):
+            if attempt == 0:
+                continue
             return confirmed or _sized_by_scores(correction, plan)
+        rate, margin = plan.performance.production_rate, margin_of(plan.performance)
         if meets(plan.performance, target):
             confirmed = plan
-        else:
+        elif attempt or not margin:
             too_small = spare
-        correction.learn(plan)
-        is_close = plan.performance.production_rate <= correction.aim + margin_of(plan.performance)
-        is_final = planner.searches_exactly(spare) or is_close
+        correction.learn(plan, margin * CONFIRMED_TO / precision)
+        is_final = planner.searches_exactly(spare) or rate <= correction.highest_kept
         if (confirmed is plan and is_final) or (confirmed and attempt >= _TRIMMING_ROUNDS):
             break
     if plan is None:
@@ -99,16 +103,18 @@ def is_inconclusive(performance: Performance) -> bool:
     return is_wide or bool(with_code(performance.notes, "rare-stops"))
 
 
-def _checked_plan(planner: Planner, spare: int, attempt: int) -> Plan:
+def _checked_plan(planner: Planner, spare: int, attempt: int, precision: float) -> Plan:
     shares = planner.best(spare)
-    return Plan(shares, planner.confirm(shares, seed=2 + attempt))
+    return Plan(shares, planner.confirm(shares, 2 + attempt, precision))
 
 
 def _sized_by_scores(correction: "_Correction", undecided: Plan) -> Plan:
     """The plan for a line on which no affordable run can tell whether the target is met."""
     correction.rely_on_scores()
     spare = _least_spare(correction.planner, correction.shortfall, 0, undecided)
-    return undecided if spare is None else _checked_plan(correction.planner, spare, _MAX_ROUNDS)
+    if spare is None:
+        return undecided
+    return _checked_plan(correction.planner, spare, _MAX_ROUNDS, CONFIRMED_TO)
 
 
 class _Correction:
@@ -137,7 +143,8 @@ class _Correction:
         tiny = 1e-14 * top or 1e-300
         return math.log(max(top - rate, tiny)) - math.log(max(top - aim, tiny))
 
-    def learn(self, plan: Plan) -> None:
+    def learn(self, plan: Plan, next_margin: float) -> None:
+        """Fit the correction to a plan's rate, and aim for a run with the given margin."""
         if self.planner.searches_exactly(sum(plan.shares)):
             return
         rate, margin = plan.performance.production_rate, margin_of(plan.performance)
@@ -146,7 +153,7 @@ class _Correction:
         if self.ceiling is not None:
             loss = max(self.ceiling.rate - rate, margin, 1e-12 * rate)
             self.factor = loss / max(self.ceiling.score - score, loss / 100)
-        self._aim_with(margin)
+        self._aim_with(next_margin)
 
     def rely_on_scores(self) -> None:
         """Forget the runs, and aim high enough to allow for the approximation's own error."""
@@ -156,6 +163,7 @@ class _Correction:
     def _aim_with(self, margin: float) -> None:
         """Aim high enough that a run with this margin will probably confirm the plan."""
         self._aim_at(max(self.target, self.target * _TOLERATED + _DOUBT * margin) + margin / 2)
+        self.highest_kept = self.aim + 1.5 * margin  # Below this, the surplus may be mere noise.
 
     def _aim_at(self, aim: float) -> None:
         top = math.inf if self.ceiling is None else self.ceiling.rate

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -13,8 +13,10 @@ from lineslib._util import Floats
 from lineslib.exponential._coupled import CoupledLines
 from lineslib.exponential._deadlock import deadlock_message
 from lineslib.exponential._exact import check_size
+from lineslib.exponential._rate_run import RateRun
 from lineslib.exponential._simulation import ExponentialRun
 from lineslib.fluid import FluidLine
+from lineslib.levers import Lever
 from lineslib.line import toolkit_of
 from lineslib.machine import Machine
 from lineslib.performance import Performance
@@ -29,9 +31,7 @@ if TYPE_CHECKING:
 _TWO_MACHINE_COST, _MANY_MACHINE_COST = (2e-4, 1e-7), (2e-3, 1e-5)
 # The band of two machines has C1 * C2 entries to update per state, but many of them stay zero.
 _BATCH_EXPONENT = 0.7
-_FAR_ABOVE_CYCLES = 200  # a mean capacity at which random cycles cost at most half a per cent
-# Their cost falls as 1 / N in each buffer, so the best reserve grows with the root of the capacity.
-_RESERVE = 3.0
+_MOST_REMEMBERED = 250_000  # capacity; each replication of a `RateRun` keeps a time for every place
 _BURST = 4.0  # times the mean speed; from 4 to 16 it hardly changes the buffers chosen
 
 
@@ -64,6 +64,12 @@ class ExponentialToolkit(Toolkit):
             return 1 - availability
         return performance.efficiency * (1 / availability - 1)
 
+    def levers(self, change: float) -> Iterator[Lever]:
+        yield from super().levers(change)
+        if self.line.threshold is not None:
+            two = self.line.replace(technicians=None, threshold=None)
+            yield Lever(None, "one more technician", "repair crew from 1 to 2", two)
+
     def check_chain_size(self, max_states: int) -> None:
         if not deadlock_message(self.line._model):  # which would leave most states out of reach
             markov.check_fits(self.line.state_count, 0, max_states)
@@ -88,19 +94,8 @@ class ExponentialToolkit(Toolkit):
     def approximate_ceiling(self) -> float:
         return min(self.line.isolated_rates())
 
-    def best_proportions(self) -> Sequence[float] | None:
-        if any(machine.batch > 1 for machine in self.line.machines):  # Their rate rises in stairs.
-            return None
-        fluid = self._as_fluid()
-        mean = sum(fluid.buffers) / len(fluid.buffers)
-        if mean < _FAR_ABOVE_CYCLES:  # The local search finds plans nearly 1% better here.
-            return None
-        # The cycles would fill the run with events and leave no room for the rare stops. A reserve
-        # in each buffer covers their variation, and the rest is shared out for the stops alone.
-        reserve = _RESERVE * math.sqrt(mean)
-        steady = FluidLine(self.line.machines, [mean - reserve] * len(fluid.buffers))
-        shares = toolkit_of(steady).best_proportions()
-        return shares and [share + reserve for share in shares]
+    def best_capacities(self, least: Sequence[float], greatest: Sequence[float]) -> Floats | None:
+        return simulation.best_capacities(self.profiles, self.line.buffers, least, greatest)
 
     def capacity_strides(self) -> set[int]:
         # Between batch machines the rate can rise in stairs, which single steps do not climb.
@@ -130,6 +125,13 @@ class ExponentialToolkit(Toolkit):
     def start_levels(self) -> tuple[int, ...]:
         return self.line._model.start
 
+    def estimate_rate(self, precision: float, seconds: float, seed: int) -> Performance:
+        model = self.line._model
+        is_plain = max(model.batches) == 1 and not model.fails_idle and model.threshold is None
+        if is_plain and sum(model.buffers) <= _MOST_REMEMBERED:
+            return _RateOnly(self.line).estimate(precision, seconds, seed)
+        return self.estimate(precision, seconds, seed)
+
     def simulated_gains(
         self, variants: Sequence[Any], margin: float, seconds: float
     ) -> simulation.PairedGains:
@@ -150,3 +152,16 @@ class ExponentialToolkit(Toolkit):
             machines.append(Machine(_BURST * machine.rate * machine.batch, failures, repairs))
         sizes = zip(self.line.buffers, self.line.least_buffers(), strict=True)
         return FluidLine(machines, [max(size - least, 0) for size, least in sizes])
+
+
+class _RateOnly(ExponentialToolkit):
+    """Its simulations report zero for every measure but the production rate."""
+
+    def events_per_second(self) -> float:
+        return 6e7
+
+    def simulator(self) -> simulation.Simulator:
+        return partial(RateRun, self.profiles, self.line.buffers)
+
+    def start_levels(self) -> tuple[int, ...]:
+        return (1,) * len(self.line.buffers)

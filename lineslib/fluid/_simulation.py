@@ -131,7 +131,6 @@ class FluidRun:
         self.random = (
             (None, new_streams(random, len(model.starts))) if own_streams else (random, None)
         )
-        self.expected_rows = 2
 
     def warm_up(self, duration: float) -> None:
         self._totals(duration)
@@ -147,22 +146,6 @@ class FluidRun:
             controls=means[_SHORTFALL],
         )
 
-    def set_capacities(self, capacities: Floats) -> None:
-        """Go on with other capacities. What no longer fits in a buffer is lost."""
-        self.model = self.model._replace(capacities=capacities)
-        np.minimum(self.now[2], capacities, out=self.now[2])
-
-    def events(self, duration: float) -> tuple[Floats, Floats, Floats]:
-        """Carry the run on, and return what ends each row of its log, its states and its speeds.
-
-        The log has room for twice as many rows as the last one had. Any further rows are left out.
-        """
-        count = len(self.model.starts)
-        log = np.empty((self.expected_rows, 3 * count + 1))
-        rows = _advance(self.model, *self.now, duration, self.random, log)[1]
-        self.expected_rows, log = 2 * rows, log[:rows]
-        return log[:, -1], log[:, count : 2 * count], log[:, 2 * count : 3 * count]
-
     def _totals(self, duration: float) -> Floats:
         no_log = np.empty((0, 0))
         return _advance(self.model, *self.now, float(duration), self.random, no_log)[0]
@@ -175,12 +158,12 @@ def sample_path(model: Model, horizon: float, seed: int | None) -> SamplePath:
 
     def record(rows: int) -> tuple[Floats, int]:
         random = np.random.default_rng(sequence)
-        log = np.empty((rows, 3 * stages + 1))
+        log = np.empty((rows, 3 * stages))
         return log, _advance(model, *_start(model, random), horizon, (random, None), log)[1]
 
     # The first pass only counts the rows.
     log, _ = record(record(0)[1])
-    levels, states, speeds = log[:, 1:stages], log[:, stages : 2 * stages], log[:, 2 * stages : -1]
+    levels, states, speeds = log[:, 1:stages], log[:, stages : 2 * stages], log[:, 2 * stages :]
     return SamplePath(log[:, 0], levels, states.astype(np.int64) - model.offsets, speeds)
 
 
@@ -242,7 +225,6 @@ def _run(
             for k in range(count):
                 log[rows, k] = levels[k - 1] if k else time
                 log[rows, count + k], log[rows, 2 * count + k] = states[k], table[_ACTUAL, k]
-            log[rows, 3 * count] = event
         rows += 1
         if is_over:
             return rows

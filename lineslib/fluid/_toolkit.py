@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 from lineslib import simulation
 from lineslib.fluid import _simulation
-from lineslib.fluid._perturbation import best_capacities
 from lineslib.fluid._profiles import member_profile
 from lineslib.fluid._stage import MAX_STATES, as_machine, joint_state_count, like_machine
 from lineslib.fluid.decomposition import decomposition_slopes, solve_decomposition
@@ -20,10 +19,6 @@ if TYPE_CHECKING:
 
 # Rounded from benchmarks/fluid.py. The work is products of matrices over the joint states.
 _SECONDS_PER_CALL, _SECONDS_PER_CUBED_STATE = 3e-4, 2e-9
-_FEWEST_FOR_GRADIENT = 7  # machines; on fewer, a search on the decomposition is as quick
-_EVENTS_PER_SQUARED_MACHINE = (
-    1e4  # A longer line has more capacities, each with a noisier gradient.
-)
 
 
 class FluidToolkit(Toolkit):
@@ -71,21 +66,10 @@ class FluidToolkit(Toolkit):
         machines = [like_machine(member) for member in line.machines]
         return solve_decomposition(machines, line.buffers, line.labels, memory).production_rate
 
-    def best_proportions(self) -> Sequence[float] | None:
-        line = self.line
-        if not all(map(as_machine, line.machines)) or line.failures != "operation":
-            return None
-        count = len(line.machines)
-        duration = _EVENTS_PER_SQUARED_MACHINE * count**2 / (self.event_rate() or math.nan)
-        rate = min(line.isolated_rates())
-        # The gradient knows only the stops that the run meets, and only settled buffers.
-        is_enough = duration > self.settling_time and not simulation.rarest_stop(
-            self.profiles, rate, duration / 10, simulation.NEGLIGIBLE_STOP
-        )
-        if count < _FEWEST_FOR_GRADIENT or not is_enough:
-            return None
-        machines = [like_machine(member) for member in line.machines]
-        return best_capacities(machines, line.buffers, sum(line.buffers), duration).tolist()
+    def best_capacities(self, least: Sequence[float], greatest: Sequence[float]) -> Floats | None:
+        machines = map(like_machine, self.line.machines)
+        profiles = [simulation.profile_of(m, has_random_cycles=False) for m in machines]
+        return simulation.best_capacities(profiles, self.line.buffers, least, greatest)
 
     def event_rate(self) -> float:
         return _simulation.event_rate(self.line.machines)

@@ -35,7 +35,7 @@ def compile_kernels() -> None:
 
     ll.FluidLine(_MACHINES[:2], [5]).solve().distribution.density(1.0)
     fluid.sample_path(10, seed=0)
-    toolkit_of(fluid).best_proportions()
+    toolkit_of(fluid).best_capacities([0] * 6, [30] * 6)
     toolkit_of(fluid).paired_simulator(1.0)(np.random.default_rng(0)).observe(10)
 
     geometric.solve("ddx")

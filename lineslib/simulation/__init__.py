@@ -1,5 +1,6 @@
 """Simulation experiments on any kind of line: warm-up, run length and confidence intervals."""
 
+from lineslib.simulation._capacities import best_capacities
 from lineslib.simulation._cautions import on_warm_up
 from lineslib.simulation._experiments import (
     check_events,
@@ -11,6 +12,7 @@ from lineslib.simulation._experiments import (
     to_precision,
 )
 from lineslib.simulation._paired import Ensemble, PairedGains, ensemble_gains, paired_gains
+from lineslib.simulation._recursion import Recursion
 from lineslib.simulation._replications import Estimate, half_width, performance_of
 from lineslib.simulation._rule_simulator import RuleSimulator
 from lineslib.simulation._runs import Observation, Run, Simulator
@@ -32,10 +34,12 @@ __all__ = [
     "Observation",
     "PairedGains",
     "Profile",
+    "Recursion",
     "RuleSimulator",
     "Run",
     "Simulator",
     "Stop",
+    "best_capacities",
     "check_events",
     "ensemble_gains",
     "for_each",

@@ -1,0 +1,26 @@
+"""A simulation that observes only the production rate, and is several times faster for that."""
+
+import numpy as np
+
+from lineslib.simulation import Observation, Profile, Recursion
+
+
+class RateRun:
+    """One run of a line of single parts, with failures by operation and a technician for each."""
+
+    def __init__(
+        self, profiles: list[Profile], buffers: tuple[int, ...], random: np.random.Generator
+    ) -> None:
+        self.recursion = Recursion(profiles, 1, buffers, random, is_exact=True)
+        self.mean_times = 1 / np.array([profile.rate for profile in profiles])
+        self.now = 0.0
+
+    def warm_up(self, duration: float) -> None:
+        self.now += duration
+        self.recursion.run_until(self.now)
+
+    def observe(self, duration: float) -> Observation:
+        self.now += duration
+        parts, busy = self.recursion.run_until(self.now)
+        unseen, controls = np.zeros(len(busy)), (busy - parts * self.mean_times) / duration
+        return Observation(parts / duration, unseen[1:], unseen, unseen, unseen, controls)
