@@ -8,7 +8,7 @@ from numbers import Real
 from typing import Any
 
 from lineslib._util import checks
-from lineslib.design._allocations import Shares, scaled
+from lineslib.design._allocations import Shares
 from lineslib.line import Line, toolkit_of
 
 MAX_STEPS = 1_000_000
@@ -53,10 +53,10 @@ class Bounds:
         sizes = zip(self.least, self.greatest, shares, strict=True)
         return tuple(min(low + self.step * share, high) for low, high, share in sizes)
 
-    def shares_like(self, sizes: Iterable[float], spare: int) -> Shares:
-        """Shares of `spare` in proportion to what these capacities have beyond the least."""
+    def steps_beyond_least(self, sizes: Iterable[float]) -> list[float]:
+        """The shares that these capacities stand for, before rounding."""
         pairs = zip(sizes, self.least, strict=True)
-        return scaled([size - low if size > low else 0 for size, low in pairs], spare, self.room)
+        return [(size - low) / self.step if size > low else 0.0 for size, low in pairs]
 
     def spare_steps(self, name: str, total: float, hint: str = "") -> int:
         """The sum of the shares that make up a total. Refuses a total that they cannot."""

@@ -173,7 +173,7 @@ def scaled_curve(
     planner = _planner(line, 1, least, greatest, is_repeated=True)
     largest = max(filter(math.isfinite, line.buffers), default=0)
     sizes = [size if size < math.inf else largest for size in line.buffers]
-    shares_of = partial(planner.bounds.shares_like, sizes)
+    shares_of = partial(scaled, planner.bounds.steps_beyond_least(sizes), room=planner.bounds.room)
     return _curve(planner, totals, shares_of, precision).assign(approximate=True)
 
 

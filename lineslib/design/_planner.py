@@ -28,7 +28,9 @@ _ROUGH_TRIALS = 4  # single moves per round; the less likely ones hardly ever pa
 _ROUGH_TOLERANCE = 2e-5  # A smaller gain is far inside an approximation's error.
 _FEWEST_FOR_GRADIENT = 3  # free buffers; between two, a local search takes only a few scores
 _FEW_ALLOCATIONS = 5000  # Among so few, single steps matter, and a local search is quick.
-_NEARBY = 0.1  # of a total; the best proportions change little within it
+# The best proportions change little within this share of a total. Those that a gradient gave hold
+# further, because they have not been rounded.
+_NEARBY, _NEARBY_IF_UNROUNDED = 0.1, 0.2
 # A round of probes costs the square of the line's length, so longer lines get fewer rounds.
 _SHORT_LINE = 12  # machines
 
@@ -56,6 +58,7 @@ class Planner:
         self._exact_cost = cache(self._even_exact_cost)
         self.count = cache(partial(_allocations.allocation_count, room=bounds.room))
         self._best: dict[int, Shares] = {}
+        self._unrounded: dict[int, list[float]] = {}
 
     def line_with(self, shares: Shares) -> Line:
         """The line with these buffers."""
@@ -80,10 +83,13 @@ class Planner:
         """The proportions of the nearest total that has been searched, or else even shares."""
         if not self._best:
             return self.even(spare)
-        nearest = min(self._best, key=lambda known: abs(known - spare))
+        if spare in self._best:
+            return self._best[spare]
+        nearest = self._nearest(spare)
+        shape = np.array(self._unrounded.get(nearest, self._best[nearest]), dtype=float)
         # A buffer that gets nothing of a small total needs something of a far larger one.
-        for_each = max(spare - nearest, 0) / self.bounds.free / 4
-        return _allocations.scaled(np.add(self._best[nearest], for_each), spare, self.bounds.room)
+        shape += max(spare - nearest, 0) / self.bounds.free / 4
+        return _allocations.scaled(shape, spare, self.bounds.room)
 
     def best(self, spare: int) -> Shares:
         """The best allocation that the search finds."""
@@ -119,7 +125,7 @@ class Planner:
             for shares in progress(allocations, total=len(allocations), description="buffers"):
                 score(shares)
             return _allocations.best_of_all(score, allocations)
-        start, distance = self.guess(spare), min(self._distance(spare), spare)
+        start, distance = self.guess(spare), min(abs(self._nearest(spare) - spare), spare)
         if not self._is_near(spare) and (found := self._by_gradient(start)) is not None:
             if not self._needs_single_steps(spare):
                 return found
@@ -141,18 +147,23 @@ class Planner:
         if bounds.free < _FEWEST_FOR_GRADIENT:
             return None
         sizes = toolkit_of(self.line_with(start)).best_capacities(bounds.least, bounds.greatest)
-        return None if sizes is None else bounds.shares_like(sizes, sum(start))
+        if sizes is None:
+            return None
+        shape = self._unrounded[sum(start)] = bounds.steps_beyond_least(sizes)
+        return _allocations.scaled(shape, sum(start), bounds.room)
 
     def _needs_single_steps(self, spare: int) -> bool:
         return self.searches_exactly(spare) or self.count(spare) <= _FEW_ALLOCATIONS
 
-    def _distance(self, spare: int) -> int:
-        return min((abs(known - spare) for known in self._best), default=spare)
+    def _nearest(self, spare: int) -> int:
+        return min(self._best, key=lambda known: abs(known - spare), default=0)
 
     def _is_near(self, spare: int) -> bool:
         """Whether the proportions of a total that has been searched hold for this one too."""
-        reach = max(_NEARBY * spare, self.bounds.free - 1 if is_long(self.line) else 1)
-        return bool(self._best) and self._distance(spare) <= reach
+        nearest = self._nearest(spare)
+        share = _NEARBY_IF_UNROUNDED if nearest in self._unrounded else _NEARBY
+        reach = max(share * spare, self.bounds.free - 1 if is_long(self.line) else 1)
+        return nearest in self._best and abs(nearest - spare) <= reach
 
     def _guess_will_do(self, spare: int) -> bool:
         return self._is_near(spare) and not self._needs_single_steps(spare)

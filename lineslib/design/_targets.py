@@ -6,7 +6,6 @@ corrects the approximation, and the search is repeated, until a plan is confirme
 is in sight.
 """
 
-import itertools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -14,6 +13,7 @@ from typing import NamedTuple
 from lineslib.design._allocations import Shares
 from lineslib.design._bounds import MAX_STEPS
 from lineslib.design._planner import CONFIRMED_TO, Planner, margin_of
+from lineslib.design._secant import Secant
 from lineslib.line import toolkit_of
 from lineslib.notes import with_code
 from lineslib.performance import Performance, with_margin
@@ -31,10 +31,8 @@ _ROUGH_PRECISION = 0.01  # of a run that only tells whether a target is within r
 _CLEAR_GAP = 5  # half-widths; a ceiling this far above the target is known well enough
 # Shortfalls near enough to zero for a first guess at the total, and for the total itself. The
 # second is worth about 0.3% of the capacity.
-_ROUGHLY, _CLOSELY = 0.1, 0.002
-_USUAL_SLOPE = -0.7  # of the logarithm of the loss, against that of the total
-_LONGEST_STEP = math.log(8)
-_SECANT_STEPS = 6  # After these, every other step bisects, in case the rate rises in stairs.
+_ROUGHLY, _CLOSELY = 0.15, 0.002
+_USUAL_SAVING = 0.85  # The best proportions need about this share of what even ones need.
 
 
 class Plan(NamedTuple):
@@ -62,11 +60,12 @@ def plan_for_target(planner: Planner, target: float) -> Plan:
         raise _unreachable(planner, target)
 
     correction = _Correction(planner, _ceiling_above(planner, target), target)
+    secant = Secant(shift=max(planner.bounds.free, 1))
     plan, confirmed, too_small = None, None, -1
     for attempt in range(_MAX_ROUNDS):
         # If the corrections keep falling short, the total grows ever faster regardless.
         fewest = too_small + 1 + (too_small * 2**attempt // 100 if attempt > 2 else 0)
-        spare = _least_spare(planner, correction.shortfall, fewest, plan)
+        spare = _least_spare(correction, secant, fewest, plan)
         if spare is None or (confirmed is not None and spare >= sum(confirmed.shares)):
             break
         precision = CONFIRMED_TO if attempt else _FIRST_PRECISION
@@ -74,7 +73,7 @@ def plan_for_target(planner: Planner, target: float) -> Plan:
         if is_inconclusive(plan.performance):
             if attempt == 0:
                 continue
-            return confirmed or _sized_by_scores(correction, plan)
+            return confirmed or _sized_by_scores(correction, secant, plan)
         rate, margin = plan.performance.production_rate, margin_of(plan.performance)
         if meets(plan.performance, target):
             confirmed = plan
@@ -83,6 +82,8 @@ def plan_for_target(planner: Planner, target: float) -> Plan:
         correction.learn(plan, margin * CONFIRMED_TO / precision)
         is_final = planner.searches_exactly(spare) or rate <= correction.highest_kept
         if (confirmed is plan and is_final) or (confirmed and attempt >= _TRIMMING_ROUNDS):
+            break
+        if too_small == planner.bounds.most_spare:
             break
     if plan is None:
         raise _unreachable(planner, target)
@@ -108,10 +109,10 @@ def _checked_plan(planner: Planner, spare: int, attempt: int, precision: float) 
     return Plan(shares, planner.confirm(shares, 2 + attempt, precision))
 
 
-def _sized_by_scores(correction: "_Correction", undecided: Plan) -> Plan:
+def _sized_by_scores(correction: "_Correction", secant: Secant, undecided: Plan) -> Plan:
     """The plan for a line on which no affordable run can tell whether the target is met."""
     correction.rely_on_scores()
-    spare = _least_spare(correction.planner, correction.shortfall, 0, undecided)
+    spare = _least_spare(correction, secant, 0, undecided)
     if spare is None:
         return undecided
     return _checked_plan(correction.planner, spare, _MAX_ROUNDS, CONFIRMED_TO)
@@ -163,7 +164,7 @@ class _Correction:
     def _aim_with(self, margin: float) -> None:
         """Aim high enough that a run with this margin will probably confirm the plan."""
         self._aim_at(max(self.target, self.target * _TOLERATED + _DOUBT * margin) + margin / 2)
-        self.highest_kept = self.aim + 1.5 * margin  # Below this, the surplus may be mere noise.
+        self.highest_kept = self.aim + margin  # Below this, the surplus may be mere noise.
 
     def _aim_at(self, aim: float) -> None:
         top = math.inf if self.ceiling is None else self.ceiling.rate
@@ -171,47 +172,24 @@ class _Correction:
 
 
 def _least_spare(
-    planner: Planner, shortfall: Callable[[Shares], float], fewest: int, latest: Plan | None
+    correction: _Correction, secant: Secant, fewest: int, latest: Plan | None
 ) -> int | None:
     """Find the total roughly with even shares, then with better proportions, then settle it."""
-    most, free = planner.bounds.most_spare, max(planner.bounds.free, 1)
-    spares = range(min(fewest, most), most + 1)
+    planner = correction.planner
+    spares = range(min(fewest, planner.bounds.most_spare), planner.bounds.most_spare + 1)
 
     def first(shares_of: Callable[[int], Shares], near: int, tolerance: float) -> int | None:
-        return _first(lambda spare: shortfall(shares_of(spare)), spares, near, free, tolerance)
+        return secant.first(lambda s: correction.shortfall(shares_of(s)), spares, near, tolerance)
 
-    spare = first(planner.guess, 4 * free, _ROUGHLY) if latest is None else sum(latest.shares)
-    if spare is None:
+    if latest is not None:
+        spare = sum(latest.shares)
+    elif (with_even_shares := first(planner.even, 8 * planner.bounds.free, _ROUGHLY)) is None:
         return None
+    else:
+        spare = round(_USUAL_SAVING * with_even_shares)
     planner.best(spare)
     spare = first(planner.guess, spare, _CLOSELY) or spare
     return first(planner.best, spare, 0 if planner.searches_exactly(spare) else _CLOSELY)
-
-
-def _first(
-    shortfall: Callable[[int], float], spares: range, near: int, shift: int, tolerance: float
-) -> int | None:
-    """The first of `spares` with no shortfall, or any within `tolerance` below zero; else None.
-
-    This is the secant method on the logarithm of `spare + shift`, kept inside a bracket.
-    """
-    too_few, enough = spares.start - 1, spares.stop
-    spare, slope, previous = min(max(near, spares[0]), spares[-1]), _USUAL_SLOPE, None
-    for steps in itertools.count():
-        position, value = math.log(spare + shift), shortfall(spare)
-        too_few, enough = (too_few, spare) if value <= 0 else (spare, enough)
-        if -tolerance < value <= 0 or enough - too_few == 1:
-            break
-        if previous is not None:
-            slope = min((value - previous[1]) / (position - previous[0]), -1e-9)
-        previous = position, value
-        change = min(max(-(value + tolerance / 2) / slope, -_LONGEST_STEP), _LONGEST_STEP)
-        spare = math.ceil(math.exp(position + change) - shift)
-        is_astray = not too_few <= spare <= enough or (steps > _SECANT_STEPS and steps % 2)
-        if enough in spares and is_astray:
-            spare = (too_few + enough) // 2
-        spare = min(max(spare, too_few + 1), enough - 1)
-    return enough if enough in spares else None
 
 
 def _ceiling_above(planner: Planner, target: float) -> _Ceiling | None:

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from lineslib import simulation
+from lineslib._util import Floats
 from lineslib.fluid import _simulation
 from lineslib.fluid._profiles import member_profile
 from lineslib.fluid._stage import MAX_STATES, as_machine, joint_state_count, like_machine

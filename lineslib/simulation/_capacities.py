@@ -29,17 +29,22 @@ def best_capacities(
     start: Sequence[float] | Floats,
     least: Sequence[float] | Floats,
     greatest: Sequence[float] | Floats,
+    *,
     feeds: Sequence[int] | None = None,
+    extra: float | Floats = 0.0,
+    worth: float | Floats = 1.0,
 ) -> Floats:
     """Capacities between the bounds, with the same total as `start`, that make the most.
 
     A capacity counts the parts in the next machine, as on an exponential line. Buffer i follows
-    machine i and leads to `feeds[i]`, by default the next. Failures depend on operation.
+    machine i and leads to `feeds[i]`, by default the next. A capacity N holds
+    `(N + extra) * worth` of the parts that the profiles count. Failures depend on operation.
     """
     best, lows, highs = (np.array(sizes, dtype=float) for sizes in (start, least, greatest))
     is_free = lows < highs
     lows, highs, sizes = lows[is_free], highs[is_free], best[is_free]
-    total, shift, lot = sizes.sum(), _SHIFT * sizes.mean(), _lot(profiles, sizes.mean())
+    total, shift = sizes.sum(), _SHIFT * sizes.mean()
+    lot = _lot(profiles, ((best + extra) * worth)[is_free].mean())
     random = np.random.default_rng(_SEED)
     run = Recursion(profiles, lot, [_MOST_LOTS] * len(best), random, feeds)
 
@@ -47,8 +52,11 @@ def best_capacities(
         history, typical = [], 0.0
         for piece in range(_PIECES):
             best[is_free] = sizes
-            lots = np.clip(best / lot + random.random(len(best)), 1, _MOST_LOTS).astype(np.int64)
-            gradient = run.critical_blockings(_LOTS_PER_MACHINE * len(profiles), lots)[is_free]
+            # Rounding at random lets a run of whole lots feel fractions of one.
+            lots = (best + extra) * worth / lot + random.random(len(best))
+            lots = np.clip(lots, 1, _MOST_LOTS).astype(np.int64)
+            blockings = run.critical_blockings(_LOTS_PER_MACHINE * len(profiles), lots)
+            gradient = (blockings * worth)[is_free]
             # A buffer at a bound may have any gradient, so it hardly counts in the typical one.
             weights = np.minimum(sizes - lows, highs - sizes) + 1e-3 * shift
             mean = gradient @ weights / weights.sum()

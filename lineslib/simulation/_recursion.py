@@ -67,7 +67,7 @@ class Recursion:
         self.finished, self.random, self.made = np.zeros(lengths.sum()), random, 0
 
     def run_until(self, time: float) -> tuple[int, Floats]:
-        """Go on until a lot leaves after `time`. Return the lots, and each machine's time on them."""
+        """Run until a lot leaves after `time`. Return the lots, and the time each machine took."""
         self.machines["busy"] = 0
         return self._advance(time, 2**62, _NO_RECORD), self.machines["busy"][:-1].copy()
 
