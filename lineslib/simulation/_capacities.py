@@ -1,6 +1,6 @@
 """The best division of a total capacity, by stochastic gradient ascent along one run.
 
-The derivative of the production rate by a capacity is proportional to the number of times that the
+The derivative of the production rate by a capacity is nearly proportional to how often the
 run's critical path passes through a blocking by that buffer. docs/buffers.md has the equations.
 """
 
