@@ -3,6 +3,8 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from lineslib import FluidLine, Machine, Stage
+from lineslib.fluid import chain_of
+from lineslib.fluid._simulation import FluidRun
 from lineslib.fluid.rules import actual_speeds
 from lineslib.performance import MEASURES
 
@@ -68,3 +70,32 @@ def test_the_seed_decides_the_run():
 def test_a_path_too_long_for_memory_is_refused():
     with pytest.raises(ValueError, match="horizon must be at most"):
         FluidLine([FAST, SLOW], [1]).sample_path(1e12)
+
+
+def test_a_long_path_obeys_the_rule_and_adds_up_to_the_means():
+    line = FluidLine([FAST, SLOW, MERGE, SLOW, Machine(1.2), FAST], [1, 0, 2, 0.5, 1])
+    run = FluidRun(line._model(), np.random.default_rng(np.random.SeedSequence(3)))
+    means, path = run.observe(500), line.sample_path(500, seed=3)
+    own = np.transpose(
+        [np.array(chain_of(m).speeds)[s] for m, s in zip(line.machines, path.states.T, strict=True)]
+    )
+    speeds = own.copy()
+    for _ in line.machines:  # Limits spread by one machine at a time, until nothing changes.
+        starved, blocked = path.levels <= 0, path.levels >= line.buffers
+        speeds[:, 1:] = np.minimum(speeds[:, 1:], np.where(starved, speeds[:, :-1], np.inf))
+        speeds[:, :-1] = np.minimum(speeds[:, :-1], np.where(blocked, speeds[:, 1:], np.inf))
+    assert np.array_equal(path.speeds, speeds)
+    weights = np.append(np.diff(path.times), 0) / 500
+    assert means.production_rate == approx(weights @ speeds[:, -1])
+    assert means.efficiency == approx(weights @ (speeds / np.where(own > 0, own, 1)))
+    assert means.efficiency + means.blocking + means.starvation == approx(weights @ (own > 0))
+
+
+def test_with_its_own_stream_a_stage_has_the_same_luck_in_any_line():
+    def output(first):
+        model = FluidLine([first, SLOW], [1e9])._model()
+        run = FluidRun(model, np.random.default_rng(1), own_streams=True)
+        return run.observe(1e5).production_rate
+
+    assert output(Machine(9, 0.01, 5)) == approx(output(Machine(7, 0.1, 9)), rel=1e-5)
+    assert output(Machine(9)) == approx(SLOW.isolated_rate, rel=0.01)
