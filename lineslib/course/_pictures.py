@@ -101,7 +101,11 @@ def draw_fluid_ends() -> Axes:
         ),
         ("full, UD\nblocked", "full, UU", "between, UD\narriving", "between, DU\nleaving", 2, "N"),
     ]
-    positions, arcs, colours, dashed, fills = {}, {}, {}, [], {}
+    positions: dict[str, tuple[float, float]] = {}
+    arcs: dict[tuple[str, str], str] = {}
+    colours: dict[tuple[str, str], str] = {}
+    fills: dict[str, str] = {}
+    dashed = []
     for idle, working, arriving, leaving, machine, level in ends:
         end, inside = (0.0, 2.1) if level == "0" else (6.1, 4.0)
         positions |= {idle: (end, 0.0), working: (end, 1.7)}
