@@ -55,6 +55,11 @@ class Job:
     def exhibits(self) -> Path:
         return self.scratch / "exhibits"
 
+    @property
+    def page(self) -> Path:
+        """A web page that the notebook may save, as your-line does its report."""
+        return self.exhibits / f"{self.name}.html"
+
 
 def run_all(jobs: Sequence[Job], workers: int) -> Generator[tuple[Job, str | None], None, None]:
     """Report each job as it ends, and yield it with None or with what went wrong."""
