@@ -195,7 +195,9 @@ class Toolkit:
         """What `approximate_rate` tends to as the buffers grow."""
         return self.line.ceiling()
 
-    def best_capacities(self, least: Sequence[float], greatest: Sequence[float]) -> Floats | None:
+    def best_capacities(
+        self, least: Sequence[float], greatest: Sequence[float]
+    ) -> simulation.Capacities | None:
         """The best division of the line's total capacity within these bounds, found directly.
 
         Fractions are allowed. None means that there is no such method, and a search must do it.

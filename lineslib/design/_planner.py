@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lineslib._util import progress
+from lineslib._util import Floats, progress
 from lineslib.design import _allocations
 from lineslib.design._allocations import Score, Shares
 from lineslib.design._bounds import Bounds
@@ -58,7 +58,7 @@ class Planner:
         self._exact_cost = cache(self._even_exact_cost)
         self.count = cache(partial(_allocations.allocation_count, room=bounds.room))
         self._best: dict[int, Shares] = {}
-        self._unrounded: dict[int, list[float]] = {}
+        self._unrounded: dict[int, Floats] = {}
 
     def line_with(self, shares: Shares) -> Line:
         """The line with these buffers."""
@@ -146,11 +146,22 @@ class Planner:
         bounds = self.bounds
         if bounds.free < _FEWEST_FOR_GRADIENT:
             return None
-        sizes = toolkit_of(self.line_with(start)).best_capacities(bounds.least, bounds.greatest)
-        if sizes is None:
+        found = toolkit_of(self.line_with(start)).best_capacities(bounds.least, bounds.greatest)
+        if found is None:
             return None
-        shape = self._unrounded[sum(start)] = bounds.steps_beyond_least(sizes)
-        return _allocations.scaled(shape, sum(start), bounds.room)
+        rounded = partial(_allocations.scaled, total=sum(start), room=bounds.room)
+        shape = np.array(bounds.steps_beyond_least(found.sizes))
+        # On a long line these buffers hold too little of the total to be worth the scores.
+        for buffer in () if is_long(self.line) else found.may_be_less:
+            while rounded(shape)[buffer] > 0:
+                halved = shape.copy()
+                halved[buffer] /= 2
+                enough = self._quick_rate(rounded(shape)) * (1 + _ROUGH_TOLERANCE)
+                if self._quick_rate(rounded(halved)) <= enough:
+                    break
+                shape = halved
+        self._unrounded[sum(start)] = shape
+        return rounded(shape)
 
     def _needs_single_steps(self, spare: int) -> bool:
         return self.searches_exactly(spare) or self.count(spare) <= _FEW_ALLOCATIONS

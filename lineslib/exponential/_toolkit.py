@@ -94,7 +94,9 @@ class ExponentialToolkit(Toolkit):
     def approximate_ceiling(self) -> float:
         return min(self.line.isolated_rates())
 
-    def best_capacities(self, least: Sequence[float], greatest: Sequence[float]) -> Floats | None:
+    def best_capacities(
+        self, least: Sequence[float], greatest: Sequence[float]
+    ) -> simulation.Capacities | None:
         return simulation.best_capacities(self.profiles, self.line.buffers, least, greatest)
 
     def capacity_strides(self) -> set[int]:

@@ -6,7 +6,6 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from lineslib import simulation
-from lineslib._util import Floats
 from lineslib.fluid import _simulation
 from lineslib.fluid._profiles import member_profile
 from lineslib.fluid._stage import MAX_STATES, as_machine, joint_state_count, like_machine
@@ -67,7 +66,9 @@ class FluidToolkit(Toolkit):
         machines = [like_machine(member) for member in line.machines]
         return solve_decomposition(machines, line.buffers, line.labels, memory).production_rate
 
-    def best_capacities(self, least: Sequence[float], greatest: Sequence[float]) -> Floats | None:
+    def best_capacities(
+        self, least: Sequence[float], greatest: Sequence[float]
+    ) -> simulation.Capacities | None:
         machines = map(like_machine, self.line.machines)
         profiles = [simulation.profile_of(m, has_random_cycles=False) for m in machines]
         return simulation.best_capacities(profiles, self.line.buffers, least, greatest)

@@ -1,6 +1,6 @@
 """Simulation experiments on any kind of line: warm-up, run length and confidence intervals."""
 
-from lineslib.simulation._capacities import best_capacities
+from lineslib.simulation._capacities import Capacities, best_capacities
 from lineslib.simulation._cautions import on_warm_up
 from lineslib.simulation._experiments import (
     check_events,
@@ -29,6 +29,7 @@ from lineslib.simulation._time_scales import (
 __all__ = [
     "NEGLIGIBLE_STOP",
     "RELAXATIONS",
+    "Capacities",
     "Ensemble",
     "Estimate",
     "Observation",

@@ -77,7 +77,7 @@ def test_the_capacities_are_as_good_as_the_best_within_the_bounds(least, greates
 
     start = np.clip([35, 5], least, greatest)
     start[1] = 40 - start[0]
-    found = best_capacities(profiles_of(FluidLine, MACHINES), start, least, greatest)
+    found = best_capacities(profiles_of(FluidLine, MACHINES), start, least, greatest).sizes
     allowed = [n for n in range(3, 40, 3) if least[0] <= n <= greatest[0]]
     assert found.sum() == pytest.approx(40)
     assert least[0] <= found[0] <= greatest[0] + 1e-9
@@ -91,4 +91,4 @@ def test_a_place_that_is_worth_less_changes_the_best_division():
 
     profiles, bounds = profiles_of(FluidLine, MACHINES), ([0, 0], [40, 40])
     found = best_capacities(profiles, [20, 20], *bounds, extra=3, worth=np.array([0.2, 1]))
-    assert rate(found[0]) > max(map(rate, range(0, 21, 4))) - 3e-4 > rate(20)
+    assert rate(found.sizes[0]) > max(map(rate, range(0, 21, 4))) - 3e-4 > rate(20)
