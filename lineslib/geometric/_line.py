@@ -103,8 +103,8 @@ class GeometricLine(Line):
         method
             `"exact"` takes two machines with any capacity, and longer lines of up to 1,000,000
             states and 20,000,000 transitions. `"ddx"` is the decomposition of Gershwin, iterated
-            as by Dallery, David and Xie. It takes any line, and its rate can be several per cent
-            out. `"auto"` is exact where that takes at most about two seconds; otherwise it
+            as by Dallery, David and Xie. It takes any line, but on a long one it reads 2% to 10%
+            high. `"auto"` is exact where that takes at most about two seconds; otherwise it
             simulates with a fixed seed, to within 0.3%.
 
         Returns
