@@ -20,7 +20,6 @@ MAX_STATES, MAX_TRANSITIONS = 1_000_000, 20_000_000  # about a gigabyte
 # In multiplications, as `markov.band_work` counts them. Elimination is the more accurate method.
 _CHEAP_BAND, _AFFORDABLE_BAND = 2e8, 1e12
 _SECONDS_PER_CALL, _SECONDS_PER_STATE = 3e-3, 2e-5  # rounded from benchmarks/geometric.py
-_UNCOMPILED_SECONDS_PER_MULTIPLICATION = 1e-7  # Most of the band is zeros, which are skipped.
 _UNCOMPILED = Allowance(1.0)
 
 
@@ -108,14 +107,15 @@ def _solve(matrix: sparse.csr_array, levels: Ints, phases: Ints) -> Floats:
     """Eliminate if the band is narrow, and otherwise iterate."""
     edges = matrix.tocoo()
     jumps = edges.col - edges.row
-    work = markov.band_work(len(phases), -jumps.min(initial=0), jumps.max(initial=0))
+    band = len(phases), -jumps.min(initial=0), jumps.max(initial=0)
+    work = markov.band_work(*band)
     if work > _CHEAP_BAND:
         try:
             return markov.solve_multilevel(matrix, levels, phases)
         except ConvergenceError:
             if work > _AFFORDABLE_BAND:
                 raise
-    seconds = 5e-3 + 2e-5 * len(phases) + _UNCOMPILED_SECONDS_PER_MULTIPLICATION * work
+    seconds = markov.uncompiled_band_seconds(*band)
     return _UNCOMPILED.run(lambda: markov.solve_banded(edges), seconds)
 
 
