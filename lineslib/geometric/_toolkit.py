@@ -1,7 +1,7 @@
 """The fast methods that a geometric line offers to the design tools."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -21,14 +21,16 @@ if TYPE_CHECKING:
     from lineslib.geometric._line import GeometricLine
 
 _CLOSED_FORM_SECONDS = 2e-4
+_LEAST_FOR_GRADIENT = 8  # mean capacity; below it, a local search on DDX finds better plans
 _DESIGN_SECONDS = 0.5  # the longest exact solution of which a design tool asks for a dozen
 
 
 class GeometricToolkit(Toolkit):
-    """Long lines are compared by DDX, whose error changes little between similar lines."""
+    """Where the chain is too large, similar lines are compared by DDX."""
 
     line: "GeometricLine"
     is_compiled = True
+    has_approximation = True
 
     def assumptions(self) -> str:
         return (
@@ -83,6 +85,14 @@ class GeometricToolkit(Toolkit):
 
     def approximate_rate(self, memory: dict[Any, Any] | None) -> float:
         return decompose(self.line.failure, self.line.repair, self.line.buffers).rate
+
+    def best_capacities(self, least: Sequence[float], greatest: Sequence[float]) -> Floats | None:
+        # That method counts one machine's part in a capacity, and we count two. It does not know
+        # that a capacity of 1 halves the rate, so it is kept from choosing one.
+        lows, highs, start = np.maximum(least, 2), np.array(greatest), np.array(self.line.buffers)
+        if np.any(start < lows) or start.mean() < _LEAST_FOR_GRADIENT:
+            return None
+        return simulation.best_capacities(self.profiles, start - 1, lows - 1, highs - 1) + 1
 
     def event_rate(self) -> float:
         """A stop is two events, and two more for each buffer that it empties or fills."""
