@@ -18,11 +18,15 @@ import numpy as np
 
 RELEASE = "c29b496"
 CHECKOUT = Path(__file__).resolve().parents[1]
-TARGETS = {10: 2.5, 30: 4}  # machines: times the released speed
+SPEED_UPS = {10: 2.5, 30: 4}
+RATES = {
+    10: 0.76,
+    30: 0.72,
+}  # parts per minute: about halfway from the lines' rates to their ceilings
 RELEASED_REPORT = """
 import sys
 from lineslib.report import Report, study
-report = Report(study(sys.argv[1]))
+report = Report(study(sys.argv[1], target=float(sys.argv[2])))
 for section in ("summary", "line", "output", "time", "bottleneck", "buffers", "shift"):
     getattr(report, f"show_{section}")()
 report.save_tables()
@@ -58,27 +62,27 @@ def compare(folder, counts):
     files = subprocess.check_output(["git", "archive", RELEASE, "lineslib"], cwd=CHECKOUT)
     subprocess.run(["tar", "-x"], input=files, cwd=folder, check=True)
 
-    def released(sheet):
-        return seconds(folder, "-c", RELEASED_REPORT, sheet)
+    def released(sheet, rate):
+        return seconds(folder, "-c", RELEASED_REPORT, sheet, str(rate))
 
-    def ours(sheet, model):
+    def ours(sheet, rate, model):
         command = ["-m", "lineslib", "report", sheet, "--model", model, "--out", folder]
-        return seconds(CHECKOUT, *command)
+        return seconds(CHECKOUT, *command, "--target", str(rate))
 
-    # These runs compile. Our plans on long lines use a method that short ones do not.
-    released(write_sheet(folder, 3))
+    small = write_sheet(folder, 5)  # Its runs compile.
+    released(small, 0.5)
     for model in ("plant", "fluid"):
-        ours(write_sheet(folder, 8), model)
+        ours(small, 0.5, model)
     for count in counts:
         sheet = write_sheet(folder, count)
-        old = released(sheet)
+        old = released(sheet, RATES[count])
         report(f"{count} machines: seconds for the released report", old)
         for model, role in (("plant", "the default"), ("fluid", "as released")):
-            new = ours(sheet, model)
+            new = ours(sheet, RATES[count], model)
             what = f"  {model} model, {role}: times faster ({new:.1f} s)"
-            report(what, old / new, at_least=TARGETS.get(count))
+            report(what, old / new, at_least=SPEED_UPS[count])
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        compare(Path(scratch), [int(count) for count in sys.argv[1:]] or TARGETS)
+        compare(Path(scratch), [int(count) for count in sys.argv[1:]] or RATES)

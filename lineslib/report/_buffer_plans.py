@@ -14,7 +14,7 @@ from lineslib.performance import Performance
 from lineslib.report._brief import Brief
 
 MAX_MACHINES = 50  # as for `allocate_buffers`
-_WORTH_A_PLAN = 0.01  # of the rate; if buffers cannot gain this much, no example is planned
+_FEW_PLACES = 5  # per buffer; the least that a line with no target is tried with
 _NEAR_THE_BOUND, _LAST_OF_THE_LOSS = 0.01, 0.2
 _CURVE_SHARES = (0, 0.15, 0.5, 1.5)  # of the largest total in the report
 _CURVE_PRECISION = 0.005  # finer than the picture shows
@@ -22,11 +22,11 @@ _CURVE_PRECISION = 0.005  # finer than the picture shows
 
 @dataclass(frozen=True, eq=False)
 class BufferPlans:
-    """Each answer is None if there is none. Without a target, the `goal` is an example."""
+    """Each is None if it was not sought or not found. `enlarged` is sought if there is no target."""
 
-    goal: float | None = None
     rearranged: Allocation | None = None
-    for_goal: Allocation | None = None
+    for_target: Allocation | None = None
+    enlarged: Allocation | None = None
     curve: pd.DataFrame | None = None
 
 
@@ -53,13 +53,16 @@ def buffer_plans(line: Line, today: Performance, brief: Brief) -> BufferPlans:
     """Two searches at most. The curve needs none: it scales the proportions that they found."""
     if not any(map(math.isfinite, line.buffers)) or len(line.labels) > MAX_MACHINES:
         return BufferPlans()
-    limits = _limits(line, brief)
-    goal = brief.target or _example_goal(line, today.production_rate)
-    rearranged = _allocation(line, total=math.floor(places(line.buffers)), **limits)
-    is_sought = goal is not None and not is_impractical(line, today, goal)
-    for_goal = _allocation(line, target=goal, **limits) if is_sought else None
-    plans = [plan for plan in (rearranged, for_goal) if plan is not None]
-    return BufferPlans(goal, rearranged, for_goal, _curve(plans, limits) if plans else None)
+    limits, total = _limits(line, brief), math.floor(places(line.buffers))
+    rearranged, for_target, enlarged = _allocation(line, total=total, **limits), None, None
+    if brief.target is None:
+        least, most = _range_of_totals(line, limits)
+        larger = min(max(2 * total, 2 * least, _FEW_PLACES * len(line.buffers)), most)
+        enlarged = _allocation(line, total=larger, **limits) if larger > total else None
+    elif not is_impractical(line, today, brief.target):
+        for_target = _allocation(line, target=brief.target, **limits)
+    plans = [plan for plan in (rearranged, for_target, enlarged) if plan is not None]
+    return BufferPlans(rearranged, for_target, enlarged, _curve(plans, limits) if plans else None)
 
 
 def _limits(line: Line, brief: Brief) -> dict[str, list[float]]:
@@ -76,12 +79,11 @@ def _limits(line: Line, brief: Brief) -> dict[str, list[float]]:
     return {"least": least, "greatest": greatest}
 
 
-def _example_goal(line: Line, rate: float) -> float | None:
-    """Halfway to the ceiling; if that is not known, to the rate with much larger buffers."""
-    best = line.ceiling()
-    if best is None:
-        best = line.replace(buffers=[2 * size + 2 for size in line.buffers]).solve().production_rate
-    return (rate + best) / 2 if best > rate * (1 + _WORTH_A_PLAN) else None
+def _range_of_totals(line: Line, limits: dict[str, list[float]]) -> tuple[float, float]:
+    if not limits:
+        return sum(line.least_buffers()), math.inf
+    bounds = zip(limits["least"], limits["greatest"], strict=True)
+    return places(limits["least"]), sum(high for low, high in bounds if math.isfinite(low))
 
 
 def _allocation(line: Line, **question: Any) -> Allocation | None:
@@ -96,9 +98,7 @@ def _curve(plans: list[Allocation], limits: dict[str, list[float]]) -> pd.DataFr
     """The plans, and a few more totals in the proportions of the largest."""
     largest = max(plans, key=lambda plan: places(plan.buffers))
     line, known = largest.line, {places(plan.buffers): plan for plan in plans}
-    least = places(limits.get("least", line.least_buffers()))
-    kept = zip(line.buffers, limits.get("greatest", [math.inf] * len(line.buffers)), strict=True)
-    most = sum(high for size, high in kept if math.isfinite(size))
+    least, most = _range_of_totals(line, limits)
     span = max(max(known) - least, 2 * len(line.buffers))
     wanted = {min(least + round(share * span), most) for share in _CURVE_SHARES}
     # Two simulated points that nearly coincide would show only their noise.

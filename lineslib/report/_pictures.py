@@ -14,7 +14,7 @@ from lineslib.report._study import Study
 from lineslib.report._wording import percent
 from lineslib.sketch import Sketch, Sketched, sketch_of
 
-_WIDTH = 6.4  # inches; narrow, so that the letters can still be read on a phone
+_WIDTH = 5.6  # inches; narrow, so that the letters can still be read on a phone
 _MOST_CHANGES = 10
 _LOOKS = {"working": ("#BFE3D6", ""), "starved": (COLOURS[0], ""), "blocked": (COLOURS[4], "//")}
 _LOOKS_OF_STOPS = (("#444444", ""), (COLOURS[1], "xx"), (COLOURS[3], ".."), ("#999999", "\\\\"))
@@ -41,11 +41,12 @@ def draw_line(study: Study, highlight: int | None) -> Axes:
 def plot_changes(study: Study) -> Axes:
     """The changes that gain most, as bars."""
     table = study.gains.head(_MOST_CHANGES)
-    ax = plt.subplots(figsize=(_WIDTH + 1.2, 0.7 + 0.28 * len(table)))[1]
+    ax = _axes(0.6 * _WIDTH, 0.28 * len(table))
     plotting.plot_improvements(table, count=_MOST_CHANGES, ax=ax)
     for label, gain in zip(ax.texts, table.gain_percent, strict=True):
         label.set_text(str(percent(gain / 100)))
     ax.set_xlabel("gain in output (%)")
+    ax.margins(x=0.2)
     return ax
 
 
@@ -53,7 +54,7 @@ def plot_changes(study: Study) -> Axes:
 def plot_time_shares(study: Study) -> Axes:
     """A stacked bar for each machine, the first at the top."""
     names = study.line.labels
-    ax = plt.subplots(figsize=(_WIDTH, min(1.2 + 0.28 * len(names), 10.5)))[1]
+    ax = _axes(0.9 * _WIDTH, min(0.28 * len(names), 9.5))
     rows, start, stops = range(len(names)), np.zeros(len(names)), iter(_LOOKS_OF_STOPS)
     size = min(10.5, 500 / len(names))
     for part, shares in study.time_shares.items():
@@ -88,7 +89,7 @@ def plot_buffers(study: Study) -> Axes:
     ax = plotting.plot_buffer_curve(
         curve,
         target=target * factor if target and is_near else None,
-        ax=plt.subplots(figsize=(_WIDTH, 3.3))[1],
+        ax=_axes(_WIDTH, 2.7),
     )
     ax.lines[0].set_label("well arranged")
     if np.isfinite(ceiling):
@@ -105,10 +106,15 @@ def plot_buffers(study: Study) -> Axes:
 @styled
 def plot_shifts(study: Study) -> Axes:
     """A histogram of the simulated shifts."""
-    ax = plt.subplots(figsize=(_WIDTH, 3.0))[1]
+    ax = _axes(_WIDTH, 2.1)
     plotting.plot_shift_output(study.shifts, demand=study.demand, ax=ax)
     ax.set_xlabel("parts made in a shift")
     ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     ax.legend(ncols=3, loc="lower right", bbox_to_anchor=(1, 1), handlelength=1.4)
     return ax
+
+
+def _axes(width: float, height: float) -> Axes:
+    """Axes that fill their figure. Saving makes room for the labels, and so no layout is needed."""
+    return plt.figure(figsize=(width, height), layout="none").add_axes((0, 0, 1, 1))

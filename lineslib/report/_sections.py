@@ -20,7 +20,15 @@ from lineslib.report._blocks import (
 )
 from lineslib.report._buffer_plans import MAX_MACHINES, places
 from lineslib.report._study import Study
-from lineslib.report._summary import gain_of, on_reaching, on_rearranging, per_shift, worth
+from lineslib.report._summary import (
+    gain_of,
+    gains_output,
+    on_reaching,
+    on_rearranging,
+    output_of,
+    per_shift,
+    worth,
+)
 from lineslib.report._wording import (
     as_typed,
     chance_text,
@@ -197,13 +205,16 @@ def _buffers(study: Study) -> Iterator[Block]:
     ceiling = line.ceiling()
     yield paragraph(
         on_rearranging(study),
-        _on_goal(study),
+        _on_target(study, study.brief.target) if study.brief.target else _on_enlarging(study),
         f"With unlimited buffers the line would make {study.scale.rate_text(ceiling)}."
         if ceiling
         else "",
     )
-    name = "for the target" if study.brief.target else "example"
-    named = {"rearranged": plans.rearranged, name: plans.for_goal}
+    named = {
+        "rearranged": plans.rearranged,
+        "for the target": plans.for_target,
+        "enlarged": plans.enlarged,
+    }
     shown = {name: plan for name, plan in named.items() if plan is not None}
     yield _plan_table(study, shown)
     notes = (note for plan in shown.values() for note in plan.notes if note.code != "simulated")
@@ -219,17 +230,18 @@ def _buffers(study: Study) -> Iterator[Block]:
         yield Picture("buffers", "The output against the places in all buffers", draw)
 
 
-def _on_goal(study: Study) -> str:
-    goal, plan, scale = study.plans.goal, study.plans.for_goal, study.scale
-    if goal is None:
-        return "Larger buffers would gain less than 1%."
-    if study.brief.target is None:
-        share = "half" if study.line.ceiling() else "some"
-        return (
-            f"No target was given. As an example, {scale.rate_text(goal)} would win back {share} "
-            f"of the output that is lost to waiting. {on_reaching(study, goal)}"
-        )
-    target = f"The target is {scale.goal_text(goal)}"
+def _on_enlarging(study: Study) -> str:
+    plan = study.plans.enlarged
+    if plan is None:
+        return ""
+    total = counted(places(plan.buffers), "place")
+    if not gains_output(study, plan):
+        return f"Enlarging the buffers to {total} would gain little or nothing."
+    return f"Enlarging the buffers to {total} gives {output_of(study, plan)}."
+
+
+def _on_target(study: Study, goal: float) -> str:
+    plan, target = study.plans.for_target, f"The target is {study.scale.goal_text(goal)}"
     if goal > study.rate:
         return f"{target}. {on_reaching(study, goal)}"
     if plan is None or places(plan.buffers) >= places(study.line.buffers):

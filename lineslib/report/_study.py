@@ -23,7 +23,7 @@ from lineslib.report._wording import Scale
 
 _PRECISION = 0.002
 _RATE_SECONDS, _SHIFTS_SECONDS = 5.0, 1.0  # as `Toolkit` estimates them
-_FEWEST_SHIFTS, _MOST_SHIFTS = 100, 1000
+_FEWEST_SHIFTS, _MOST_SHIFTS = 100, 500
 # The first of these levers that a line has shows its bottleneck.
 SPEED_LEVERS = {
     "faster cycle": "A faster cycle",
@@ -163,7 +163,7 @@ def study(
     Examples
     --------
     >>> answers = study(ll.BernoulliLine([0.5, 0.5], [2]), target=0.44)
-    >>> round(answers.rate, 3), answers.plans.for_goal.buffers
+    >>> round(answers.rate, 3), answers.plans.for_target.buffers
     (0.4, (4,))
     """
     with recorded_warnings() as notes:
@@ -186,7 +186,7 @@ def study(
         rate = performance.production_rate
         improvements = design.improvements(line, brief.change) if rate > 0 else _NO_IMPROVEMENTS
         plans = buffer_plans(line, performance, brief)
-        plan = plans.for_goal if brief.target and brief.target > rate else None
+        plan = plans.for_target if brief.target and brief.target > rate else None
         planned_shifts = _shifts(plan.line, brief.shift) if plan else None
     compared = None
     if other is not None:

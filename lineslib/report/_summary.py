@@ -57,16 +57,20 @@ def worth(study: Study, extra_rate: float) -> Number:
     return rounded(extra_rate * study.brief.shift * (study.brief.part_value or 0))
 
 
+def output_of(study: Study, plan: Allocation) -> str:
+    """What a plan makes, and how much more that is than today."""
+    gain = f", {percent(plan.production_rate / study.rate - 1)} more" if study.rate else ""
+    return study.scale.rate_text(plan.production_rate) + gain
+
+
 def on_rearranging(study: Study, *, only_gains: bool = False) -> str:
     """What the best arrangement of today's places gains."""
     plan, today = study.plans.rearranged, counted(places(study.line.buffers), "place")
     if plan is None or len(plan.buffers) < 2:
         return ""
-    if plan.buffers != study.line.buffers and _gains(study, plan):
-        gain = f", {percent(plan.production_rate / study.rate - 1)} more" if study.rate else ""
+    if plan.buffers != study.line.buffers and gains_output(study, plan):
         return (
-            f"Rearranging today's {today}, as in the buffer plan, gives "
-            f"{study.scale.rate_text(plan.production_rate)}{gain}."
+            f"Rearranging today's {today}, as in the buffer plan, gives {output_of(study, plan)}."
         )
     is_moot = only_gains or not places(plan.buffers)
     return "" if is_moot else f"Rearranging today's {today} would gain little or nothing."
@@ -74,7 +78,7 @@ def on_rearranging(study: Study, *, only_gains: bool = False) -> str:
 
 def on_reaching(study: Study, goal: float) -> str:
     """Whether buffers alone reach a rate that is above today's, and how many places that takes."""
-    plan, line, scale = study.plans.for_goal, study.line, study.scale
+    plan, line, scale = study.plans.for_target, study.line, study.scale
     if plan is not None:
         total, today = places(plan.buffers), rounded(places(line.buffers))
         doubt = " (not confirmed)" * any(note.code == "falls-short" for note in plan.notes)
@@ -93,7 +97,8 @@ def on_reaching(study: Study, goal: float) -> str:
     return f"No buffers{' within your limits' * study.brief.has_limits} were found that reach it."
 
 
-def _gains(study: Study, plan: Allocation) -> bool:
+def gains_output(study: Study, plan: Allocation) -> bool:
+    """Whether a plan makes more than today's buffers, beyond the margins."""
     doubt = max(math.hypot(plan.half_width, study.margin), 0.0005 * study.rate)
     return plan.production_rate > study.rate + doubt
 

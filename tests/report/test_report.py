@@ -145,7 +145,8 @@ def test_a_users_own_model_gets_a_report(line):
     answers = study(line, shift=20)
     text = Page(Report(answers).page()).text
     assert f"The model is {type(line).__name__}. {type(line).__doc__}" in text
-    assert answers.plans.for_goal.production_rate >= answers.plans.goal > answers.rate
+    larger = line.replace(buffers=[5]).solve().production_rate
+    assert f"to 5 places gives {larger:.3f} parts" in text
     np.testing.assert_allclose(sum(answers.time_shares.values()), 1)
     assert "unlimited buffers" not in text
     assert "OEE" not in text  # Such a model may lose parts without saying where.
