@@ -19,10 +19,7 @@ import numpy as np
 RELEASE = "c29b496"
 CHECKOUT = Path(__file__).resolve().parents[1]
 SPEED_UPS = {10: 2.5, 30: 4}
-RATES = {
-    10: 0.76,
-    30: 0.72,
-}  # parts per minute: about halfway from the lines' rates to their ceilings
+RATES = {10: 0.775, 30: 0.745}  # parts per minute, halfway from each line's rate to its ceiling
 RELEASED_REPORT = """
 import sys
 from lineslib.report import Report, study

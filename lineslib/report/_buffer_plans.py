@@ -22,7 +22,7 @@ _CURVE_PRECISION = 0.005  # finer than the picture shows
 
 @dataclass(frozen=True, eq=False)
 class BufferPlans:
-    """Each is None if it was not sought or not found. `enlarged` is sought if there is no target."""
+    """Each is None if it was not sought or not found. With no target, `enlarged` is sought."""
 
     rearranged: Allocation | None = None
     for_target: Allocation | None = None

@@ -153,7 +153,9 @@ def _changes(study: Study) -> Iterator[Block]:
     yield small_print(
         "“More places” are in the buffer after the machine." * ("more places" in levers),
         "A dash stands for no gain that can be measured." * ("–" in cells.values()),
-        f"No gain has a margin above ± {widest}." if widest else "",
+        f"The margins are at most ± {widest}, and gains that close may be in either order."
+        if widest
+        else "",
         "The workbook lists every change in full.",
     )
 
@@ -210,12 +212,7 @@ def _buffers(study: Study) -> Iterator[Block]:
         if ceiling
         else "",
     )
-    named = {
-        "rearranged": plans.rearranged,
-        "for the target": plans.for_target,
-        "enlarged": plans.enlarged,
-    }
-    shown = {name: plan for name, plan in named.items() if plan is not None}
+    shown = _useful_plans(study)
     yield _plan_table(study, shown)
     notes = (note for plan in shown.values() for note in plan.notes if note.code != "simulated")
     yield small_print(
@@ -230,6 +227,19 @@ def _buffers(study: Study) -> Iterator[Block]:
         yield Picture("buffers", "The output against the places in all buffers", draw)
 
 
+def _useful_plans(study: Study) -> dict[str, Allocation]:
+    """Those that gain output, or that meet the target with fewer places."""
+    plans, shown = study.plans, {}
+    for name, plan in (("rearranged", plans.rearranged), ("enlarged", plans.enlarged)):
+        if plan is not None and gains_output(study, plan):
+            shown[name] = plan
+    if (plan := plans.for_target) is not None and (
+        not study.meets_target or places(plan.buffers) < places(study.line.buffers)
+    ):
+        shown["for the target"] = plan
+    return shown
+
+
 def _on_enlarging(study: Study) -> str:
     plan = study.plans.enlarged
     if plan is None:
@@ -241,10 +251,11 @@ def _on_enlarging(study: Study) -> str:
 
 
 def _on_target(study: Study, goal: float) -> str:
-    plan, target = study.plans.for_target, f"The target is {study.scale.goal_text(goal)}"
-    if goal > study.rate:
+    plan = _useful_plans(study).get("for the target")
+    target = f"The target is {study.scale.goal_text(goal)}"
+    if not study.meets_target:
         return f"{target}. {on_reaching(study, goal)}"
-    if plan is None or places(plan.buffers) >= places(study.line.buffers):
+    if plan is None:
         return f"{target}, and today's buffers are enough for it."
     needed = places(plan.buffers)
     fewer = "about " * plan.approximate + counted(needed, "place") if needed else "no places at all"
@@ -283,9 +294,9 @@ def _shift(study: Study) -> Iterator[Block]:
     yield paragraph(
         "An average says little about one shift, which a single long repair can spoil.",
         f"Of {count:,} simulated shifts of {study.scale.time_text(brief.shift)}, "
-        f"{chance_text(shifts.chance_of(study.demand))} made at least "
+        f"{chance_text(shifts, study.demand)} made at least "
         f"{counted(study.demand, 'part', 6)}, which is {'the demand' if brief.demand else source}.",
-        f"With the buffers for the target, {chance_text(planned.chance_of(study.demand))} did."
+        f"With the buffers for the target, {chance_text(planned, study.demand)} did."
         if planned
         else "",
     )

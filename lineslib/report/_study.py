@@ -21,9 +21,11 @@ from lineslib.report._buffer_plans import BufferPlans, buffer_plans
 from lineslib.report._source import FileOrLine, Source, source_of
 from lineslib.report._wording import Scale
 
+ROUNDING = 1e-9  # of a rate
 _PRECISION = 0.002
-_RATE_SECONDS, _SHIFTS_SECONDS = 5.0, 1.0  # as `Toolkit` estimates them
-_FEWEST_SHIFTS, _MOST_SHIFTS = 100, 500
+_SECONDS = 5.0  # for the rate, and again for the shifts, as `Toolkit` estimates them
+_FEWEST_SHIFTS, _MOST_SHIFTS = 20, 500
+_LONGEST_SHIFT_SECONDS = 5.0  # of computing, for one shift
 # The first of these levers that a line has shows its bottleneck.
 SPEED_LEVERS = {
     "faster cycle": "A faster cycle",
@@ -64,7 +66,14 @@ class Study:
     @property
     def margin(self) -> float:
         """The 95% half-width of that rate; 0 if it is not simulated."""
-        return margin_of(self.performance)
+        widths = self.performance.half_width
+        return widths.production_rate if widths else 0.0
+
+    @property
+    def meets_target(self) -> bool:
+        """Whether there is a target, and the rate reaches it by at least its margin."""
+        target = self.brief.target
+        return target is not None and self.rate - self.margin >= target * (1 - ROUNDING)
 
     @cached_property
     def scale(self) -> Scale:
@@ -200,11 +209,6 @@ def study(
     )
 
 
-def margin_of(performance: Performance) -> float:
-    """The 95% half-width of the production rate; 0 if it is not simulated."""
-    return performance.half_width.production_rate if performance.half_width else 0.0
-
-
 @contextlib.contextmanager
 def recorded_warnings() -> Iterator[list[Note]]:
     """Yield a list that afterwards holds the warnings to the user, each with its note's code."""
@@ -232,11 +236,16 @@ def _performance(line: Line) -> Performance:
     solved = line.solve()
     if solved.method in ("exact", "simulation"):
         return solved
-    run = toolkit_of(line).estimate(_PRECISION, _RATE_SECONDS, seed=1)
+    run = toolkit_of(line).estimate(_PRECISION, _SECONDS, seed=1)
     return simulation.run_or_approximation(run, lambda: solved)
 
 
 def _shifts(line: Line, duration: float) -> ShiftOutput:
-    affordable = toolkit_of(line).time_simulated_in(_SHIFTS_SECONDS) / duration
-    count = int(np.clip(affordable, _FEWEST_SHIFTS, _MOST_SHIFTS))
-    return design.shift_output(line, duration, count, seed=0)
+    tools = toolkit_of(line)
+    if duration > tools.time_simulated_in(_LONGEST_SHIFT_SECONDS):
+        raise ValueError(
+            f"a shift of {Scale(line).time_text(duration)} takes too long to simulate on this "
+            "line; give a shorter one, or use the fluid model, which does not follow each part"
+        )
+    count = np.clip(tools.time_simulated_in(_SECONDS) / duration, _FEWEST_SHIFTS, _MOST_SHIFTS)
+    return design.shift_output(line, duration, int(count), seed=0)

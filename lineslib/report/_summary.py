@@ -4,11 +4,12 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from lineslib import simulation
 from lineslib.design import Allocation
 from lineslib.notes import Note
 from lineslib.report._blocks import Finding, Number, Summary, sentences
 from lineslib.report._buffer_plans import MAX_MACHINES, is_impractical, places, upper_bound
-from lineslib.report._study import SPEED_LEVERS, Study, margin_of
+from lineslib.report._study import ROUNDING, SPEED_LEVERS, Study
 from lineslib.report._wording import (
     chance_text,
     counted,
@@ -20,7 +21,6 @@ from lineslib.report._wording import (
 )
 
 _CHANGES = 3
-_ROUNDING = 1e-9  # of a rate
 _AS_GOOD_AS_ACTUAL = 0.03  # Mean times taken from a plant's records are seldom better than this.
 _SHARED_RESOURCES = {"one more technician": "The repair crew", "more pallets": "Too few pallets"}
 _HOW_IT_WAS_SOLVED = ("approximate", "simulated", "simplified-decomposition")  # said further down
@@ -30,7 +30,8 @@ def summary(study: Study, more_warnings: Sequence[Note]) -> Summary:
     """All that a reader must know before acting."""
     own = (note for note in study.performance.notes if note.code not in _HOW_IT_WAS_SOLVED)
     notes = [*study.warnings, *own, *more_warnings]
-    warnings = [_jam(study) if note.code == "deadlock" else in_plain_words(note) for note in notes]
+    retold = {"deadlock": _on_jam, "unbounded-buffer": _on_growth}
+    warnings = [retold[n.code](study) if n.code in retold else in_plain_words(n) for n in notes]
     remarks = [_on_actual(study), _on_what_if(study), on_rearranging(study, only_gains=True)]
     return Summary(
         findings=[_output(study), _target(study), _constraint(study)],
@@ -120,7 +121,7 @@ def _output(study: Study) -> Finding:
 def _target(study: Study) -> Finding:
     target, scale = study.brief.target, study.scale
     shifts = (
-        f"Of single shifts, {chance_text(study.shifts.chance_of(study.demand))} make "
+        f"Of single shifts, {chance_text(study.shifts, study.demand)} make "
         f"{counted(study.demand, 'part', 6)}."
     )
     if target is None:
@@ -129,8 +130,8 @@ def _target(study: Study) -> Finding:
         return Finding("Target", "None given", shifts if study.brief.demand else advice)
     topic, gap = f"Target of {scale.goal_text(target)}", study.rate - target
     size = f"{scale.rate(abs(gap), study.rate)} per {scale.period}"
-    if gap >= study.margin - _ROUNDING * target:
-        is_exactly = gap <= _ROUNDING * target
+    if study.meets_target:
+        is_exactly = gap <= ROUNDING * target
         spare = "" if is_exactly else f"The average output is {size} above it."
         return Finding(topic, "Met", sentences(spare, shifts), "good")
     if gap >= -study.margin:
@@ -143,14 +144,14 @@ def _target(study: Study) -> Finding:
 def _ways_to_target(study: Study, target: float) -> Iterator[str]:
     yield on_reaching(study, target)
     if not study.gains.empty and not any(_reaches(study, row) for row in study.gains.itertuples()):
-        yield "None of the changes below is enough alone."
+        yield "No change below is sure to reach it alone."
 
 
 def _reaches(study: Study, row: Any) -> bool:
     """Whether a change takes the line to a target that it misses, beyond the margins."""
     target, changed = study.brief.target, study.rate * (1 + row.gain_percent / 100)
     doubt = math.hypot(study.margin, study.rate * row.half_width / 100)
-    return target is not None and study.rate < target <= (changed - doubt) * (1 + _ROUNDING)
+    return target is not None and study.rate < target <= (changed - doubt) * (1 + ROUNDING)
 
 
 def _constraint(study: Study) -> Finding:
@@ -168,7 +169,7 @@ def _constraint(study: Study) -> Finding:
             return Finding(topic, _SHARED_RESOURCES[row.lever], detail)
     alone = line.isolated_rates()
     if speeds.empty:
-        why = "No machine gains anything by more speed alone."
+        why = "No machine gains measurably by more speed alone."
         why += " These must improve together." * (len(names) > 1)
     elif len(names) > 1:
         why = f"{SPEED_LEVERS[speeds.lever.iloc[0]]} gains about the same at each of these."
@@ -219,13 +220,11 @@ def _on_what_if(study: Study) -> str:
     if study.what_if is None:
         return ""
     source, result = study.what_if
-    ratio = source.scale.factor / study.scale.factor  # The two may have different units of time.
-    rate, doubt = (
-        result.production_rate * ratio,
-        math.hypot(margin_of(result) * ratio, study.margin),
-    )
+    # The two sheets may have different units of time.
+    rate = result.production_rate * source.scale.factor / study.scale.factor
+    doubt = math.hypot(rate and rate * simulation.relative_margin(result), study.margin)
     text = f"What if: {source.name} makes {study.scale.rate_text(rate)}"
-    if abs(rate - study.rate) <= doubt + _ROUNDING * rate:
+    if abs(rate - study.rate) <= doubt + ROUNDING * rate:
         return f"{text}, which cannot be told from today's output."
     if study.rate == 0:
         return f"{text}."
@@ -235,7 +234,7 @@ def _on_what_if(study: Study) -> str:
     return f"{text}, {gap}{f' ± {width}' if width else ''} {direction} than today."
 
 
-def _jam(study: Study) -> str:
+def _on_jam(study: Study) -> str:
     """A solver's warning speaks of arguments. A reader of the report knows machines."""
     line = study.line
     faults = (
@@ -244,3 +243,15 @@ def _jam(study: Study) -> str:
         if size < least
     )
     return sentences("The line jams for good, and makes nothing.", *faults)
+
+
+def _on_growth(study: Study) -> str:
+    """The solver gives the pace in the line's own unit of time."""
+    result, faults = study.performance, []
+    paces = getattr(result, "buffer_growth", [0] * len(study.line.buffers))
+    for name, level, pace in zip(result.names, result.buffer_levels, paces, strict=False):
+        if math.isinf(level):
+            parts = counted(pace * study.brief.shift, "part", 2)
+            how_fast = f", by about {parts} per shift" if pace > 0 else ""
+            faults.append(f"The buffer after {name} grows without end{how_fast}.")
+    return sentences(*faults, "Any real buffer would fill, and then block the machines before it.")

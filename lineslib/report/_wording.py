@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from lineslib._util import units
+from lineslib.design import ShiftOutput
 from lineslib.line import Line
 from lineslib.notes import Note
 from lineslib.report._blocks import Number
@@ -103,9 +104,12 @@ def percent(share: float, decimals: int = 1) -> Number:
     return Number(share, decimals, is_percentage=True)
 
 
-def chance_text(share: float) -> str:
-    """A share of simulated shifts. A sample cannot show that something always or never happens."""
-    return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{share:.0%}"
+def chance_text(shifts: ShiftOutput, demand: float) -> str:
+    """The share of shifts that meet a demand. No sample can show that all do, or that none does."""
+    share, unseen = shifts.chance_of(demand), math.ceil(300 / len(shifts.outputs)) / 100
+    if share > 0.99:
+        return f"over {1 - unseen:.0%}"
+    return f"under {unseen:.0%}" if share < 0.01 else f"{share:.0%}"
 
 
 def counted(value: float, noun: str, digits: int = 3) -> str:

@@ -84,7 +84,7 @@ def test_the_workbook_has_every_table_of_the_page(sheet):
         ({"target": 0.44}, "Larger buffers reach it: 4 places in all, where there are 2."),
         ({"target": 0.44, "max_buffer": 3}, "No buffers within your limits were found"),
         ({"target": 0.41}, "This alone meets the target."),
-        ({"target": 0.49}, "None of the changes below is enough alone."),
+        ({"target": 0.49}, "No change below is sure to reach it alone."),
         ({"actual": 0.3}, "25.0% less than the model"),
         ({"actual": "193/shift"}, "agrees with the model to within 0.5%"),
         ({"what_if": ll.BernoulliLine([0.5, 0.5], [4])}, "0.444 parts per cycle, 11.1% more"),
@@ -126,13 +126,18 @@ def test_a_busy_crew_is_what_holds_the_line_back():
         ("A,1,,,1,", "auto", "1.000 parts per time unit"),
         ("A,1,,,1,3\nB,1,,,1,", "auto", "These must improve together."),
         ("A,1,50,5,3,4\nB,1,50,5,4,", "auto", "after A holds 4, and must hold at least 6."),
-        ("A,2,,,1,unlimited\nB,1,,,1,", "plant", "grows without end"),
+        ("A,2,,,1,unlimited\nB,1,,,1,", "plant", "without end, by about 480 parts per shift"),
     ],
 )
 def test_odd_lines_get_a_report_too(sheet, rows, model, words):
     report = Report(study(sheet(rows, "machine,rate,mtbf,mttr,batch,buffer"), model=model))
     assert words in Page(report.page()).text
     assert any(words in cell for row in sheets(report.workbook())["summary"] for cell in row)
+
+
+def test_a_shift_too_long_to_simulate_is_refused(sheet):
+    with pytest.raises(ValueError, match="a shift of 2,400,000 hours takes too long"):
+        study(sheet(TWO_MACHINES), shift="100000d")
 
 
 def test_a_line_too_long_for_a_report_is_refused():
