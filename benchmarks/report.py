@@ -7,17 +7,13 @@ thirty machines; `python benchmarks/report.py 10` leaves that line out.
 
 from _harness import report  # isort: skip
 
-import os
-import resource
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
+from _processes import CHECKOUT, released, run
 
-RELEASE = "c29b496"
-CHECKOUT = Path(__file__).resolve().parents[1]
 SPEED_UPS = {10: 2.5, 30: 4}
 RATES = {10: 0.775, 30: 0.745}  # parts per minute, halfway from each line's rate to its ceiling
 RELEASED_REPORT = """
@@ -41,38 +37,21 @@ def write_sheet(folder, count):
     return path
 
 
-def seconds(package_folder, *arguments):
-    """The processor time of a Python process that imports lineslib from that folder."""
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    subprocess.run(
-        [sys.executable, *arguments],
-        cwd=package_folder,
-        env=os.environ | {"PYTHONPATH": str(package_folder), "MPLBACKEND": "agg"},
-        stdout=subprocess.DEVNULL,
-        check=True,
-    )
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-
-
 def compare(folder, counts):
-    files = subprocess.check_output(["git", "archive", RELEASE, "lineslib"], cwd=CHECKOUT)
-    subprocess.run(["tar", "-x"], input=files, cwd=folder, check=True)
-
-    def released(sheet, rate):
-        return seconds(folder, "-c", RELEASED_REPORT, sheet, str(rate))
+    def theirs(sheet, rate):
+        return run(released(), "-c", RELEASED_REPORT, sheet, rate, MPLBACKEND="agg")[0]
 
     def ours(sheet, rate, model):
-        command = ["-m", "lineslib", "report", sheet, "--model", model, "--out", folder]
-        return seconds(CHECKOUT, *command, "--target", str(rate))
+        options = ["--target", rate, "--model", model, "--out", folder]
+        return run(CHECKOUT, "-m", "lineslib", "report", sheet, *options)[0]
 
     small = write_sheet(folder, 5)  # Its runs compile.
-    released(small, 0.5)
+    theirs(small, 0.5)
     for model in ("plant", "fluid"):
         ours(small, 0.5, model)
     for count in counts:
         sheet = write_sheet(folder, count)
-        old = released(sheet, RATES[count])
+        old = theirs(sheet, RATES[count])
         report(f"{count} machines: seconds for the released report", old)
         for model, role in (("plant", "the default"), ("fluid", "as released")):
             new = ours(sheet, RATES[count], model)

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 
 from matplotlib import font_manager
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.text import Text
 
 from lineslib.notes import Note
@@ -49,21 +50,26 @@ def make_legible(figure: Figure) -> None:
 
 def _missing(characters: Iterable[str], families: Iterable[str]) -> frozenset[str]:
     """Those of the characters that are visible, and that none of the families has."""
-    wanted = {c for c in characters if not unicodedata.category(c).startswith(("Cc", "Cf"))}
+    wanted = frozenset(c for c in characters if unicodedata.category(c) not in ("Cc", "Cf"))
     for family in families:
-        path = font_manager.findfont(font_manager.FontProperties(family=[family]))
-        with contextlib.suppress(OSError, RuntimeError):  # A damaged font has no characters.
-            font = font_manager.get_font(path)
-            wanted = {c for c in wanted if not font.get_char_index(ord(c))}
-    return frozenset(wanted)
+        wanted = _not_in(font_manager.findfont(FontProperties(family=[family])), wanted)
+    return wanted
+
+
+def _not_in(font_file: str, characters: frozenset[str]) -> frozenset[str]:
+    try:
+        font = font_manager.get_font(font_file)
+    except (OSError, RuntimeError):  # It is damaged, or has been removed.
+        return characters
+    return frozenset(c for c in characters if not font.get_char_index(ord(c)))
 
 
 @functools.cache
 def _fallbacks(characters: frozenset[str]) -> tuple[str, ...]:
     """Installed families that between them have as many of the characters as possible."""
     chosen = []
-    for family in _installed_families():
-        if (rest := _missing(characters, [family])) != characters:
+    for family, font_file in _installed_families().items():
+        if (rest := _not_in(font_file, characters)) != characters:
             chosen.append(family)
             characters = rest
         if not characters:
@@ -72,18 +78,21 @@ def _fallbacks(characters: frozenset[str]) -> tuple[str, ...]:
 
 
 @functools.cache
-def _installed_families() -> list[str]:
-    """The families with an upright face of regular weight, those without serifs first."""
+def _installed_families() -> dict[str, str]:
+    """The file of each family's upright face of regular weight, those without serifs first."""
     manager = font_manager.fontManager
     # Matplotlib lists the fonts once, and so misses any that were installed in answer to a warning.
     for path in sorted({*font_manager.findSystemFonts()} - {f.fname for f in manager.ttflist}):
         with contextlib.suppress(Exception):  # It cannot read every kind of font.
             manager.addfont(path)
-    names = {
-        font.name
+    files = {
+        font.name: font.fname
         for font in manager.ttflist
-        if font.style == "normal" and font.weight in ("normal", "regular", *range(300, 501))
+        if font.style == "normal" and font.weight in ("normal", "regular", *range(400, 501))
     }
     # A "last resort" font answers for every character, with a box.
-    usable = (name for name in names if "lastresort" not in name.lower().replace(" ", ""))
-    return sorted(usable, key=lambda name: ("Sans" not in name, "Mono" in name, name))
+    usable = (name for name in files if "lastresort" not in name.lower().replace(" ", ""))
+    return {
+        name: files[name]
+        for name in sorted(usable, key=lambda n: ("Sans" not in n, "Mono" in n, n))
+    }

@@ -99,7 +99,7 @@ def plot_buffers(study: Study) -> Axes:
     ax.set_ylim(min(low, 0.9 * high), high)  # A flat curve must not look steep.
     ax.set(xlabel="places in all buffers", ylabel=f"parts per {study.scale.period}")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
-    ax.legend(loc="lower right")
+    ax.legend(ncols=2, loc="lower left", bbox_to_anchor=(0, 1))
     return ax
 
 

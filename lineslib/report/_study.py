@@ -17,7 +17,7 @@ from lineslib.line import Line, toolkit_of
 from lineslib.notes import Note, as_notes
 from lineslib.performance import Performance
 from lineslib.report._brief import Brief, Given, Limits, brief_for
-from lineslib.report._buffer_plans import BufferPlans, buffer_plans
+from lineslib.report._buffer_plans import BufferPlans, buffer_plans, upper_bound
 from lineslib.report._source import FileOrLine, Source, source_of
 from lineslib.report._wording import Scale
 
@@ -58,10 +58,10 @@ class Study:
         """The line as it is."""
         return self.source.line
 
-    @property
+    @cached_property
     def rate(self) -> float:
-        """Its production rate."""
-        return self.performance.production_rate
+        """Its production rate. Noise must not lift it above what the page calls its limit."""
+        return min(self.performance.production_rate, upper_bound(self.line))
 
     @property
     def margin(self) -> float:
