@@ -61,9 +61,15 @@ def test_each_gain_is_that_of_the_change_that_it_names(sheet):
     assert row[-1] == f"{(after - before) * 8 * 10:.0f}"
 
 
-def test_the_workbook_has_every_table_of_the_page(sheet):
-    file = sheet("Saw,30,2,12,3,5%\nMill,28,2,6,,", f"{HEADER},Scrap")
-    report = Report(study(file, target="100/h", part_value=3))
+@pytest.fixture(scope="module")
+def simulated():
+    saw, mill = (ll.Machine.from_times(1, 50, mttr) for mttr in (5, 3))
+    line = ll.PlantLine([ll.Station(saw, scrap=0.05), mill], [3], time_unit="min")
+    return study(line, target="40/h", shift="1h", part_value=3)
+
+
+def test_the_workbook_has_every_table_of_the_page(simulated):
+    report = Report(simulated)
     page, book = Page(report.page()), sheets(report.workbook())
     assert len(page.tables) == 6
     assert all(table in book.values() for table in page.tables)
@@ -96,10 +102,9 @@ def test_verdicts_follow_the_closed_form(options, words):
     assert words in page_of(ll.BernoulliLine([0.5, 0.5], [2]), **options).text
 
 
-def test_a_target_within_the_margin_is_too_close_to_call(sheet):
-    answers = study(sheet(TWO_MACHINES), target="104/h")
-    brief = dataclasses.replace(answers.brief, target=answers.rate - answers.margin / 2)
-    assert "Too close to call" in Report(dataclasses.replace(answers, brief=brief)).text()
+def test_a_target_within_the_margin_is_too_close_to_call(simulated):
+    brief = dataclasses.replace(simulated.brief, target=simulated.rate - simulated.margin / 2)
+    assert "Too close to call" in Report(dataclasses.replace(simulated, brief=brief)).text()
 
 
 def test_a_free_gain_is_in_the_summary_and_limits_hold():
