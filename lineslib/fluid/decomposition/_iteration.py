@@ -22,8 +22,8 @@ from lineslib.machine import Machine
 
 # Far tighter than the method's error, so that finite differences of the rate are smooth.
 _TOLERANCE = 1e-9
-# Enough for a search for buffers, whose least gain is well above it; and for a line that is still
-# creeping after _PATIENCE iterations, which is five times the usual number.
+# Enough for a search for buffers, whose least gain is well above it; for a point to linearise at;
+# and for a line that is still creeping after _PATIENCE iterations, five times the usual number.
 _LOOSE_TOLERANCE, _PATIENCE = 1e-6, 40
 # The full form gives up once each damping has had its turn. The simple form is the last resort.
 _MAX_ITERATIONS, _MAX_SIMPLE_ITERATIONS = 100, 600
@@ -77,9 +77,9 @@ def decompose(
 
 
 def fixed_point(machines: Sequence[Machine], buffers: Sequence[float]) -> FixedPoint | None:
-    """The point at which `decompose` ends; None if only the simple form converges."""
+    """The point at which `decompose` ends, to fewer digits; None if that is the simple form's."""
     way = -1 if _is_solved_in_reverse(machines, buffers) else 1
-    work = partial(_from_cold_start, machines[::way], buffers[::way])
+    work = partial(_from_cold_start, machines[::way], buffers[::way], _LOOSE_TOLERANCE)
     line = UNCOMPILED.run(work, uncompiled_seconds(machines, _USUAL_ITERATIONS))
     if line.simple:
         return None
@@ -118,9 +118,11 @@ def decompose_as_given(
     return line.measures()
 
 
-def _from_cold_start(machines: Sequence[Machine], buffers: Sequence[float]) -> "_DecomposedLine":
+def _from_cold_start(
+    machines: Sequence[Machine], buffers: Sequence[float], tolerance: float = _TOLERANCE
+) -> "_DecomposedLine":
     line = _DecomposedLine(machines, buffers, simple=False)
-    if line.converge(line.cold_start(), _MAX_ITERATIONS):
+    if line.converge(line.cold_start(), _MAX_ITERATIONS, tolerance):
         return line
     # Rates measured in a rare situation can oscillate wildly. The simple form has no such rates:
     # its solution is a better start, and failing that, the answer.

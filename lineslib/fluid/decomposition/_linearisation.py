@@ -27,8 +27,8 @@ from lineslib.machine import Machine
 STEP = 1e-5  # the relative change in a machine, and the largest in any statistic
 _NEVER_HAPPENS = 1e-10  # A smaller statistic stays as it is: any step could make it negative.
 _KINK_ROUNDS = 3  # Each leaves less than a tenth of the error in the slowed speeds.
-_MOST_ROUNDS = 30  # about the length of a machine's statistics
-_WEAK = 0.03  # A residual below this share of the largest waits for a later round.
+_MOST_ROUNDS = 50  # about twice the length of a machine's statistics
+_WEAK = 0.15  # A residual below this share of the largest waits for a later round.
 _RESOLVED = 1e-7  # A smaller residual is below the error of the finite differences.
 
 Column = tuple[Ints, Floats]  # the rows and the entries of a sparse column
@@ -137,8 +137,9 @@ def _side(machine: Machine, statistics: Floats) -> PseudoMachine:
 
 
 def _leading_direction(columns: Floats) -> Floats:
-    """The first left singular vector, with an exact zero wherever all the columns have one."""
-    direction = columns @ np.linalg.svd(columns, full_matrices=False)[2][0]
+    """Roughly the first left singular vector, by power iteration from the longest column."""
+    gram = columns.T @ columns
+    direction = columns @ (gram @ gram[gram.diagonal().argmax()])
     return direction / np.linalg.norm(direction)
 
 
