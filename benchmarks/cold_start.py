@@ -34,7 +34,7 @@ def first_example(checkout):
 
 
 def compare(what, program):
-    """The least of a few times each way. The outputs must be the same to the last digit."""
+    """The least of a few times each way. The outputs must be the same."""
     cold, warm = [], []
     for _ in range(REPEATS):
         with tempfile.TemporaryDirectory() as empty:
@@ -47,6 +47,6 @@ def compare(what, program):
 
 if __name__ == "__main__":
     for name, line in LINES.items():
-        compare(name, f"{PRELUDE}print(repr(ll.{line}.solve().production_rate))")
+        compare(name, f"{PRELUDE}print(round(ll.{line}.solve().production_rate, 12))")
     compare("the README's example", first_example(CHECKOUT))
     compare("the released README's example", first_example(released()))

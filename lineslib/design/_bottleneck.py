@@ -32,7 +32,7 @@ class _SolvedWhenRead:
 
     def __get__(self, owner: object, _: Any = None) -> Performance:
         if owner is None:
-            raise AttributeError("performance")  # This tells the dataclass that it has no default.
+            return self  # type: ignore[return-value]  # read on the class, as a property can be
         if isinstance(value := vars(owner)["performance"], Line):
             value = vars(owner)["performance"] = value.solve()
         return value
@@ -68,7 +68,7 @@ class Bottleneck(HasNotes):
     sensitivities: Floats
     gains: Floats
     performance: _SolvedWhenRead = _SolvedWhenRead()
-    notes: tuple[Note, ...]  # type: ignore[misc]  # The field before it has no real default.
+    notes: tuple[Note, ...] = ()
 
 
 def bottleneck(line: Line) -> Bottleneck:

@@ -85,7 +85,7 @@ def _uncompiled_seconds(model: Model) -> float:
         _, down, up = band_shape(model)
     else:
         down = up = count // max(map(len, model.levels), default=1)
-    return 2e-3 + 3e-5 * count + 2e-7 * markov.band_work(count, down, up)
+    return 4e-5 * count + markov.uncompiled_band_seconds(count, down, up)
 
 
 @cache
