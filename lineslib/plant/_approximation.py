@@ -4,8 +4,12 @@ docs/plant.md gives the corrections, and how well they do.
 """
 
 import math
+from itertools import chain, starmap
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from lineslib._util import Floats
 from lineslib.fluid import FluidLine
 from lineslib.machine import Machine
 from lineslib.plant._station import Station
@@ -24,29 +28,22 @@ def as_fluid(line: "PlantLine") -> FluidLine:
     machines = [
         _as_machine(station, share) for station, share in zip(stations, yields, strict=True)
     ]
-    spare = [(station.count - 1) * station.machine.batch / 2 for station in stations]
-    capacities = [
-        min(size + _WHOLE_PARTS + spare[i] + spare[i + 1], _UNLIMITED) * yields[i]
-        for i, size in enumerate(line.buffers)
-    ]
-    return FluidLine(machines, capacities)
+    capacities = np.minimum(np.add(line.buffers, _WHOLE_PARTS) + spare_places(line), _UNLIMITED)
+    return FluidLine(machines, capacities * yields[:-1])
+
+
+def spare_places(line: "PlantLine") -> Floats:
+    """What the further machines of the stations at its two ends are worth to each buffer."""
+    spare = np.array([(s.count - 1) * s.machine.batch / 2 for s in line.stations])
+    return spare[:-1] + spare[list(line._routing.targets)]
 
 
 def _as_machine(station: Station, final_yield: float) -> Machine:
     """A machine whose output has the same mean and variance as the station's."""
     machine, count = station.machine, station.count
-    # Each stop is its mean working time between occurrences, and its mean duration.
-    stops = [
-        stop
-        for failure, repair in machine.modes
-        for stop in _exponential_stops(1 / failure, 1 / repair, station.repair_cv)
-    ]
-    if station.changeover and station.changeover[1]:
-        parts, time = station.changeover
-        stops += _exponential_stops(parts / machine.batch * machine.cycle_time, time, 0.0)
     # A short stop takes a share of every cycle, and carries all of the cycle's variance.
     share = min(_MICRO_STOP_SHARE * math.sqrt(station.cycle_cv), _MOST_MICRO_STOP_SHARE)
-    stops = [(up * (1 - share), down) for up, down in stops]
+    stops = [(up * (1 - share), down) for up, down in exponential_stops(station)]
     if share:
         down = station.cycle_cv**2 * machine.cycle_time / (2 * share)
         stops.append((down * (1 - share) / share, down))
@@ -56,7 +53,17 @@ def _as_machine(station: Station, final_yield: float) -> Machine:
     return Machine(speed, [count / up for up, _ in stops], [count / down for _, down in stops])
 
 
-def _exponential_stops(mtbf: float, mttr: float, cv: float | None) -> list[tuple[float, float]]:
+def exponential_stops(station: Station) -> list[tuple[float, float]]:
+    """The failures and changeovers of one machine, as the MTBF and MTTR of exponential stops."""
+    machine = station.machine
+    stops = [(1 / failure, 1 / repair, station.repair_cv) for failure, repair in machine.modes]
+    if station.changeover and station.changeover[1]:
+        parts, time = station.changeover
+        stops.append((parts / machine.batch * machine.cycle_time, time, 0.0))
+    return list(chain.from_iterable(starmap(_as_exponential, stops)))
+
+
+def _as_exponential(mtbf: float, mttr: float, cv: float | None) -> list[tuple[float, float]]:
     """One or two exponential stops that cost as much time, with as much variance."""
     if cv is None or cv <= 1:
         scale = 1.0 if cv is None else (1 + cv**2) / 2

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from lineslib import simulation
 from lineslib.plant import _unlimited
+from lineslib.plant._approximation import exponential_stops
 from lineslib.plant._station import Station
 from lineslib.simulation import Profile, Stop
 
@@ -25,11 +26,9 @@ def station_profile(station: Station, final_yield: float) -> Profile:
     per_cycle = machine.batch * (1 - station.scrap) * final_yield
     rate, speed = station.isolated_rate * final_yield, machine.rate * per_cycle
     working = rate / (count * speed)
-    # Repairs more variable than exponential ones act as fewer, longer exponential repairs.
-    longer = max(1.0, (1 + (station.repair_cv or 0) ** 2) / 2)
     stops = tuple(
-        Stop(count * working * failure / longer, longer / repair, speed * longer / repair)
-        for failure, repair in machine.modes
+        Stop(count * working / mtbf, mttr, speed * mttr)
+        for mtbf, mttr in exponential_stops(station)
     )
     return Profile(
         speed=count * speed,

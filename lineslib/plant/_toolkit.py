@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +15,7 @@ from lineslib.levers import Lever
 from lineslib.line import toolkit_of
 from lineslib.performance import Performance
 from lineslib.plant import _time_scales, _unlimited
-from lineslib.plant._approximation import as_fluid
+from lineslib.plant._approximation import as_fluid, spare_places
 from lineslib.plant._levers import plant_levers
 from lineslib.plant._performance import plant_performance
 from lineslib.plant._simulation import PlantRun
@@ -25,7 +25,8 @@ from lineslib.toolkit import Toolkit
 if TYPE_CHECKING:
     from lineslib.plant._line import PlantLine
 
-_SCORED_PARTS = 30_000  # in a run that scores an allocation
+_SCORED_PARTS, _MOST_SCORED_PARTS = 30_000, 200_000  # in a run that scores an allocation
+_AMPLE_BATCHES = 2  # per buffer; with fewer, it matters that the parts move in batches
 _PHASE_SECONDS = 0.01
 _REJECTS_PER_EVENT = 30  # Drawing this many takes as long as an event.
 _TIME_SHARES = {
@@ -98,8 +99,31 @@ class PlantToolkit(Toolkit):
             with contextlib.suppress(ConvergenceError):
                 return toolkit_of(as_fluid(self.line)).approximate_rate(memory)
         # The length must not depend on the buffers, or two allocations would not share their luck.
-        horizon = _SCORED_PARTS / self.rate_bound()
+        rate = self.rate_bound()
+        horizon = _SCORED_PARTS / rate
+        if rare := simulation.rarest_stop(self.profiles, rate, horizon, simulation.NEGLIGIBLE_STOP):
+            horizon = min(max(2 * rare.time_needed, horizon), _MOST_SCORED_PARTS / rate)
         return simulation.observe(self, horizon / 10, horizon, 1, seed=1)[0].production_rate
+
+    def approximate_ceiling(self) -> float | None:
+        line = self.line
+        if self._is_like_a_fluid or line.ceiling() is None:
+            return line.ceiling()
+        unlimited = line.replace(buffers=[math.inf] * len(line.buffers))
+        return toolkit_of(unlimited).approximate_rate(None)
+
+    def best_capacities(self, least: Sequence[float], greatest: Sequence[float]) -> Floats | None:
+        line, routing = self.line, self.line._routing
+        batch = max(station.machine.batch for station in line.stations)
+        finite = [size for size in line.buffers if size < math.inf]
+        if self._shares_resources or (batch > 1 and np.mean(finite) < _AMPLE_BATCHES * batch):
+            return None
+        # Each station acts as one machine that holds one part, and blocking is before service.
+        profiles = [profile._replace(cycle_time=1 / profile.speed) for profile in self.profiles]
+        extra, worth = 2 + spare_places(line), np.array(routing.yields[:-1])
+        return simulation.best_capacities(
+            profiles, line.buffers, least, greatest, feeds=routing.targets, extra=extra, worth=worth
+        )
 
     def event_rate(self) -> float:
         line, flow, events = self.line, self.rate_bound(), 0.0
@@ -160,5 +184,8 @@ class PlantToolkit(Toolkit):
     def _is_like_a_fluid(self) -> bool:
         line = self.line
         has_batches = any(station.machine.batch > 1 for station in line.stations)
-        is_limited = line._crew_can_be_busy or line.pallets is not None
-        return line._routing.is_serial and not (has_batches or is_limited)
+        return line._routing.is_serial and not (has_batches or self._shares_resources)
+
+    @property
+    def _shares_resources(self) -> bool:
+        return self.line._crew_can_be_busy or self.line.pallets is not None

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from benchmarks._random_plants import random_plant
 
 import lineslib as ll
 from lineslib import Line, Machine, PlantLine, Station
@@ -79,3 +80,18 @@ def test_the_drawing_shows_branches_and_parallel_machines():
     assert any(text.startswith("2 machines") for text in texts)
     long = PlantLine([Station(Machine(1), feeds=11), *[Machine(1)] * 11], [math.inf] * 11)
     assert {"to M12", "∞"} <= {text.get_text() for text in ll.plotting.draw_line(long).texts}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_similar_fluid_line_makes_about_as_much(seed):
+    line = random_plant(seed, 5, ("parallel", "cycles", "repairs", "scrap", "changeovers"))
+    score = toolkit_of(line).approximate_rate(None)
+    assert score == pytest.approx(line.solve().production_rate, rel=0.04)
+
+
+def test_a_long_assembly_gets_buffers_that_beat_even_ones():
+    line = random_plant(1, 9, ("parallel", "cycles", "scrap", "assembly"), longest_repair=20)
+    even = line.replace(buffers=[8] * 8).solve()
+    plan = ll.design.allocate_buffers(line, 64)
+    margin = plan.half_width + even.half_width.production_rate
+    assert plan.production_rate > even.production_rate + margin
