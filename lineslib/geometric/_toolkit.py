@@ -86,13 +86,15 @@ class GeometricToolkit(Toolkit):
     def approximate_rate(self, memory: dict[Any, Any] | None) -> float:
         return decompose(self.line.failure, self.line.repair, self.line.buffers).rate
 
-    def best_capacities(self, least: Sequence[float], greatest: Sequence[float]) -> Floats | None:
+    def best_capacities(
+        self, least: Sequence[float], greatest: Sequence[float]
+    ) -> simulation.Capacities | None:
         # That method counts one machine's part in a capacity, and we count two. It does not know
         # that a capacity of 1 halves the rate, so it is kept from choosing one.
-        lows, highs, start = np.maximum(least, 2), np.array(greatest), np.array(self.line.buffers)
+        lows, start = np.maximum(least, 2), np.array(self.line.buffers, dtype=float)
         if np.any(start < lows) or start.mean() < _LEAST_FOR_GRADIENT:
             return None
-        return simulation.best_capacities(self.profiles, start - 1, lows - 1, highs - 1) + 1
+        return simulation.best_capacities(self.profiles, start, lows, greatest, extra=-1)
 
     def event_rate(self) -> float:
         """A stop is two events, and two more for each buffer that it empties or fills."""

@@ -26,14 +26,16 @@ def following(state, p, r, buffers):
 def steady_state(p, r, buffers):
     """The rate, the levels, and the chances of each buffer being empty and being full."""
     states = [((0,) * len(buffers), (1,) * len(p))]
-    moves = []
+    moves, numbers = [], {states[0]: 0}
     for state in states:
         moves.append(list(following(state, p, r, buffers)))
-        states += [after for after, _, _ in moves[-1] if after not in states]
+        for after, _, _ in moves[-1]:
+            if numbers.setdefault(after, len(states)) == len(states):
+                states.append(after)
     rates = np.zeros((len(states), len(states)))
     for i, listed in enumerate(moves):
         for after, chance, _ in listed:
-            rates[i, states.index(after)] += float(chance)
+            rates[i, numbers[after]] += float(chance)
     weights = eliminated(rates)
     levels = np.array([state[0] for state in states])
     output = [float(sum(chance * made for _, chance, made in listed)) for listed in moves]

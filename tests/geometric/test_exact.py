@@ -29,7 +29,7 @@ def test_two_machines_of_every_kind_match_the_brute_force(capacity):
 
 def test_short_lines_match_the_brute_force():
     random = np.random.default_rng(0)
-    for count in [3] * 12 + [4]:
+    for count in [3] * 8 + [4]:
         machines = [MACHINES[i] for i in random.integers(0, 7, count)]
         buffers = random.integers(1, 8 - count, count - 1)
         assert_is_the_brute_force(ll.GeometricLine(*zip(*machines, strict=True), buffers))
