@@ -14,6 +14,7 @@ from lineslib.design._bounds import Bounds
 from lineslib.errors import ConvergenceError
 from lineslib.line import Line, toolkit_of
 from lineslib.performance import Performance
+from lineslib.simulation import Capacities
 
 # How long a user is asked to wait, in the estimated seconds of `Toolkit`: for every allocation to
 # be tried, for a local search with exact scores, and for the exact rate of a finished plan.
@@ -127,9 +128,11 @@ class Planner:
             return _allocations.best_of_all(score, allocations)
         start, distance = self.guess(spare), min(abs(self._nearest(spare) - spare), spare)
         if not self._is_near(spare) and (found := self._by_gradient(start)) is not None:
-            if not self._needs_single_steps(spare):
-                return found
-            start, distance = found, 0
+            shape = self._trimmed(found, spare)
+            start, distance = _allocations.scaled(shape, spare, room), 0
+            if not (found.is_rough or self._needs_single_steps(spare)):
+                self._unrounded[spare] = shape
+                return start
         # A start that is already close needs only short strides.
         longest = int(math.log(max(1, distance / free / 4), 4))
         # Steps under a 64th of a buffer gain less than an approximation can tell.
@@ -141,16 +144,16 @@ class Planner:
         tolerance = _ROUGH_TOLERANCE * max(1, (free + 1) / _SHORT_LINE) ** 4
         return _allocations.climb(self._quick_rate, start, room, strides, _ROUGH_TRIALS, tolerance)
 
-    def _by_gradient(self, start: Shares) -> Shares | None:
-        """The allocation that the line's own method finds directly, if it has one."""
+    def _by_gradient(self, start: Shares) -> Capacities | None:
         bounds = self.bounds
         if bounds.free < _FEWEST_FOR_GRADIENT:
             return None
-        found = toolkit_of(self.line_with(start)).best_capacities(bounds.least, bounds.greatest)
-        if found is None:
-            return None
-        rounded = partial(_allocations.scaled, total=sum(start), room=bounds.room)
-        shape = np.array(bounds.steps_beyond_least(found.sizes))
+        return toolkit_of(self.line_with(start)).best_capacities(bounds.least, bounds.greatest)
+
+    def _trimmed(self, found: Capacities, spare: int) -> Floats:
+        """The proportions, after halving each buffer that may be too large while that gains."""
+        rounded = partial(_allocations.scaled, total=spare, room=self.bounds.room)
+        shape = np.array(self.bounds.steps_beyond_least(found.sizes))
         # On a long line these buffers hold too little of the total to be worth the scores.
         for buffer in () if is_long(self.line) else found.may_be_less:
             while rounded(shape)[buffer] > 0:
@@ -160,8 +163,7 @@ class Planner:
                 if self._quick_rate(rounded(halved)) <= enough:
                     break
                 shape = halved
-        self._unrounded[sum(start)] = shape
-        return rounded(shape)
+        return shape
 
     def _needs_single_steps(self, spare: int) -> bool:
         return self.searches_exactly(spare) or self.count(spare) <= _FEW_ALLOCATIONS

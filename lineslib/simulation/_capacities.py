@@ -31,6 +31,7 @@ class Capacities(NamedTuple):
 
     sizes: Floats
     may_be_less: Ints  # the buffers that were kept at about one lot, the least that a run can feel
+    is_rough: bool = False  # for a caller whose line the profiles fit only loosely
 
 
 def best_capacities(
