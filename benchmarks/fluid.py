@@ -1,4 +1,4 @@
-"""The speed and memory of the exact two-stage solver. Needs the `benchmarks` extra.
+"""The speed and memory of the exact two-stage solver.
 
 The baselines solve a fluid queue with the same rates at the ends as inside, so failures depend on
 time. Each is given its matrices, and returns the probability that the buffer is full.
@@ -9,7 +9,6 @@ from _harness import in_new_process, report, run_parts, seconds, seconds_side_by
 from functools import partial
 
 import numpy as np
-from line_solver.api.mam.mfq import mfq_ld_solve
 from scipy import linalg
 
 from lineslib import FluidLine, Machine, Stage
@@ -52,6 +51,8 @@ def matrix_exponential(matrix, capacity):
 
 
 def by_line_solver(generator, drifts, capacity):
+    from line_solver.api.mam.mfq import mfq_ld_solve
+
     masses = mfq_ld_solve([generator], [np.diag(drifts)], [np.zeros_like(generator)], [capacity])
     return np.sum(masses[0][1])
 
@@ -80,6 +81,9 @@ def baselines():
                     gap = abs(theirs() - full)
             except np.linalg.LinAlgError:
                 gap = np.inf
+            except ImportError as error:
+                print(f"  {name} was not tried: {error}")
+                continue
             if gap < 1e-9:
                 our_time, their_time = seconds_side_by_side([line.solve, theirs], budget=0.3)
                 report(f"  times faster than {name}", their_time / our_time)
