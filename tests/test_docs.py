@@ -86,3 +86,7 @@ def test_public_docstrings_have_their_sections(item):
         described = text.partition("Parameters\n----------\n")[2].partition("Returns\n")[0]
         listed = re.findall(r"\w+", " ".join(re.findall(r"^\S.*", described, re.M)))
         assert set(inspect.signature(item).parameters) - {"self"} <= set(listed)
+
+
+def test_the_citation_is_of_this_version():
+    assert f"\nversion: {ll.__version__}\n" in text_of(ROOT / "CITATION.cff")
