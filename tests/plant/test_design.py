@@ -89,9 +89,10 @@ def test_the_similar_fluid_line_makes_about_as_much(seed):
     assert score == pytest.approx(line.solve().production_rate, rel=0.04)
 
 
-def test_a_long_assembly_gets_buffers_that_beat_even_ones():
-    line = random_plant(1, 9, ("parallel", "cycles", "scrap", "assembly"), longest_repair=20)
-    even = line.replace(buffers=[8] * 8).solve()
-    plan = ll.design.allocate_buffers(line, 64)
-    margin = plan.half_width + even.half_width.production_rate
-    assert plan.production_rate > even.production_rate + margin
+def test_an_assembly_gets_its_buffers_on_the_branch_that_fails():
+    failing, reliable = Machine.from_times(1, 100, 10), Machine.from_times(0.9)
+    first_branch = [failing, Station(failing, feeds=4)]
+    line = PlantLine([*first_branch, reliable, reliable, failing], [0] * 4)
+    plan = ll.design.allocate_buffers(line, 60)
+    assert min(plan.buffers[:2]) > 25
+    assert plan.production_rate > 1.02 * line.replace(buffers=[15] * 4).solve().production_rate
