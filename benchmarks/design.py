@@ -7,26 +7,30 @@ from _harness import report  # isort: skip
 
 import json
 import math
-import os
-import subprocess
 import sys
-import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
+from _processes import released, run
 
 import lineslib as ll
 
-RELEASE = "c29b496"
-# (kind, machines, how many lines)
+# (kind, machines, the seeds of the lines that are given a total, and of those given a target)
 CASES = [
-    ("FluidLine", 10, 4),
-    ("FluidLine", 30, 1),
-    ("BernoulliLine", 10, 2),
-    ("BernoulliLine", 30, 1),
-    ("ExponentialLine", 10, 2),
+    ("FluidLine", 3, [], [0]),
+    ("FluidLine", 5, [], [0]),
+    ("FluidLine", 10, [0, 1, 2], [0, 1]),
+    ("FluidLine", 20, [1], []),
+    ("FluidLine", 30, [0], []),
+    ("BernoulliLine", 10, [0, 1], [0]),
+    ("BernoulliLine", 30, [0], []),
+    ("ExponentialLine", 3, [], [0]),
+    ("ExponentialLine", 5, [], [0]),
+    ("ExponentialLine", 10, [0, 1], [0]),
+    ("ExponentialLine", 16, [], [1]),
 ]
+TOTAL_TARGETS = {"FluidLine": 10, "BernoulliLine": 5}  # times the released speed
 
 
 def line(kind, count, seed):
@@ -37,63 +41,53 @@ def line(kind, count, seed):
     return getattr(ll, kind)([ll.Machine(*row) for row in rates], [10] * (count - 1))
 
 
-def timed(work, **question):
-    start = time.process_time()
-    plan = ll.design.allocate_buffers(work, **question)
-    return time.process_time() - start, plan
+def target_for(work):
+    """A quarter of the way to the ceiling; a Bernoulli line is nearly there, and keeps its rate."""
+    rate = work.simulate(50_000, 4, warmup=5000, seed=0).production_rate
+    share = 0 if isinstance(work, ll.BernoulliLine) else 0.25
+    return round(rate + share * (work.ceiling() - rate), 3)
 
 
-def measure():
-    """For each line: the seconds for a total, its buffers, and the seconds for a target."""
-    results = []
-    for kind, count, lines in CASES:
-        timed(line(kind, 9, 99), total=40)  # compiles
-        rows = []
-        for seed in range(lines):
-            work = line(kind, count, seed)
-            seconds, plan = timed(work, total=10 * (count - 1))
-            is_first = seed == 0 and count == 10
-            for_target = timed(work, target=round(plan.production_rate, 3))[0] if is_first else None
-            rows.append((seconds, plan.buffers, for_target))
-        results.append(rows)
-    return results
+def answers(kind, count, questions):
+    """The seconds and the buffers for each line's seed and question."""
+    for short, total in ((3, 6), (9, 400)):  # compiles
+        ll.design.allocate_buffers(line(kind, short, 99), total)
+    rows = []
+    for seed, question in questions:
+        start = time.process_time()
+        plan = ll.design.allocate_buffers(line(kind, count, seed), **question)
+        rows.append((time.process_time() - start, plan.buffers))
+    return rows
 
 
-def measure_release():
-    with tempfile.TemporaryDirectory() as folder:
-        archive = ["git", "archive", RELEASE, "lineslib"]
-        files = subprocess.check_output(archive, cwd=Path(__file__).parents[1])
-        subprocess.run(["tar", "-x"], input=files, cwd=folder, check=True)
-        command = [sys.executable, __file__, "--measure"]
-        return json.loads(subprocess.check_output(command, env=os.environ | {"PYTHONPATH": folder}))
+def released_answers(*case):
+    return json.loads(run(released(), Path(__file__).resolve(), json.dumps(case))[1])
 
 
-def gain(work, new, old):
-    """In percent, from runs on the same random numbers."""
-    first, second = (
-        work.replace(buffers=sizes).simulate(4e5, warmup=4e4, seed=7).samples
-        for sizes in (new, old)
-    )
-    return 100 * (first - second) / second.mean()
+def gains(work, new, old):
+    """In percent, for each replication of runs on the same random numbers."""
+    from lineslib.line import toolkit_of
+
+    tools = toolkit_of(work.replace(buffers=old))
+    return 100 * tools.simulated_gains([work.replace(buffers=new)], 0.0003, 2.0)[0].ravel()
 
 
-def against_the_release():
-    for (kind, count, _), ours, theirs in zip(CASES, measure(), measure_release(), strict=True):
-        print(f"{kind}, {count} machines, {len(ours)} lines")
-        new, old = (np.mean([row[0] for row in rows]) for rows in (ours, theirs))
-        report(
-            f"  a total: times faster ({new:.2g} s)",
-            old / new,
-            at_least=10 if kind == "FluidLine" else 5,
-        )
-        if (new := ours[0][2]) is not None:
-            report(f"  a target: times faster ({new:.2g} s)", theirs[0][2] / new, at_least=5)
-        pairs = enumerate(zip(ours, theirs, strict=True))
-        gains = np.mean(
-            [gain(line(kind, count, seed), a[1], b[1]) for seed, (a, b) in pairs], axis=0
-        )
-        margin = 2.26 * gains.std(ddof=1) / np.sqrt(len(gains))
-        report(f"  gain in the rate of the plans (%, ± {margin:.2f})", gains.mean())
+def against_the_release(kind, count, for_total, for_target):
+    questions = [(seed, {"total": 10 * (count - 1)}) for seed in for_total]
+    questions += [(seed, {"target": target_for(line(kind, count, seed))}) for seed in for_target]
+    ours, theirs = (answer(kind, count, questions) for answer in (answers, released_answers))
+    print(f"{kind}, {count} machines")
+    totals, targets = slice(len(for_total)), slice(len(for_total), None)
+    for what, part, wanted in (("total", totals, TOTAL_TARGETS.get(kind)), ("target", targets, 5)):
+        if ours[part]:
+            new, old = (np.mean([seconds for seconds, _ in rows[part]]) for rows in (ours, theirs))
+            report(f"  a {what}: times faster ({new:.2g} s)", old / new, at_least=wanted)
+    for seed, (_, new), (_, old) in zip(for_total, ours[totals], theirs[totals], strict=True):
+        gain = gains(line(kind, count, seed), new, old)
+        margin = 2.2 * gain.std(ddof=1) / np.sqrt(len(gain))
+        report(f"  gain in the rate of the plan for a total (%, ± {margin:.2f})", gain.mean())
+    for (_, new), (_, old) in zip(ours[targets], theirs[targets], strict=True):
+        report(f"  capacity for the target (released: {sum(old):g})", sum(new))
 
 
 def local_against_exhaustive(kind, count, total):
@@ -108,10 +102,11 @@ def local_against_exhaustive(kind, count, total):
 
 
 if __name__ == "__main__":
-    if "--measure" in sys.argv:
-        print(json.dumps(measure()))
+    if sys.argv[1:]:
+        print(json.dumps(answers(*json.loads(sys.argv[1]))))
     else:
-        against_the_release()
+        for case in CASES:
+            against_the_release(*case)
         local_against_exhaustive("BernoulliLine", 5, 14)
         local_against_exhaustive("ExponentialLine", 4, 10)
         local_against_exhaustive("FluidLine", 4, 12)

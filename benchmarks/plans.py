@@ -2,19 +2,21 @@
 
 The MTBF runs from 10 to 100,000 cycles. A target lies 20% to 70% of the way to the ceiling from the
 rate with small buffers: 2, plus a tenth of a mean repair. The true rate is exact, or else from a
-longer run with another seed.
+further run with another seed.
 """
 
 from _harness import report  # isort: skip
 
 import argparse
 import time
+from functools import cache
 
 import numpy as np
 from _random_lines import KINDS, random_line
 
 import lineslib as ll
 from lineslib.design._allocations import scaled
+from lineslib.design._secant import Secant
 from lineslib.line import toolkit_of
 
 SIZES = (2, 3, 4, 6, 10, 16, 23, 40)
@@ -25,7 +27,7 @@ def true_rate(line):
     tools = toolkit_of(line)
     if tools.exact_seconds() < 2:
         return line.solve("exact").production_rate, 0.0
-    run = tools.estimate(0.0007, 10, seed=12345)
+    run = tools.estimate_rate(0.001, 5, seed=12345)
     return run.production_rate, run.half_width.production_rate
 
 
@@ -37,18 +39,20 @@ def wasted(plan, rate, target):
     line, least = plan.line, np.array(plan.line.least_buffers())
     shares = np.array(plan.buffers) - least
 
+    @cache
     def loss(spare):
         tools = toolkit_of(line.replace(buffers=least + scaled(shares, spare, shares)))
         if plan.method == "exact":
             return line.ceiling() - tools.line.solve("exact").production_rate
         return tools.approximate_ceiling() - tools.approximate_rate(None)
 
-    too_few, enough = -1, int(shares.sum())
-    allowed = loss(enough) * (line.ceiling() - target) / (line.ceiling() - rate)
-    while enough - too_few > max(1, 0.002 * enough):
-        middle = (too_few + enough) // 2
-        too_few, enough = (too_few, middle) if loss(middle) <= allowed else (middle, enough)
-    return (shares.sum() - enough) / plan.total if plan.total else 0.0
+    spare = int(shares.sum())
+    allowed = loss(spare) * (line.ceiling() - target) / (line.ceiling() - rate)
+    tolerance = 0 if plan.method == "exact" else 0.002
+    enough = Secant(len(shares)).first(
+        lambda fewer: np.log(loss(fewer) / allowed), range(spare + 1), spare, tolerance
+    )
+    return (spare - enough) / plan.total if enough is not None and plan.total else 0.0
 
 
 def trial(kind, number, count):

@@ -35,7 +35,7 @@ def test_bounded_plans_equal_exhaustive_search(line, least, greatest, total, mon
         assert plan.buffers == max(rates, key=rates.get)
 
 
-@pytest.mark.parametrize("greatest", [[4, 2, 3, 2], [math.inf, 2, math.inf, 2]])
+@pytest.mark.parametrize("greatest", [[4, 2, 3, 2], [8, 2, 8, 2]])
 def test_a_bounded_target_gets_the_smallest_total(greatest):
     reached = max(rates_within(BERNOULLI, [1] * 4, greatest, 10).values())
     for target, total in ((reached, 10), (reached * (1 + 1e-8), 11)):
@@ -56,6 +56,18 @@ def test_one_small_buffer_limits_the_rate_however_large_the_others_are():
     plan = allocate_buffers(FLUID, target=0.97 * pair, greatest=[None, 1, None])
     assert plan.buffers[1] == 1
     assert 0.97 * pair <= plan.production_rate < 0.975 * pair
+
+
+@pytest.mark.parametrize(("kind", "most"), [(FluidLine, 6), (ExponentialLine, 6), (FluidLine, 0)])
+def test_on_a_longer_line_the_other_buffers_make_up_for_a_bounded_one(kind, most):
+    line = kind(MACHINES + MACHINES[:2], [1] * 5)
+    least, greatest = [1, 0, 1, 1, 20], [None, most, None, None, None]
+    plan = allocate_buffers(line, 60, least=least, greatest=greatest)
+    assert (plan.buffers[1], plan.buffers[4], plan.total) == (most, 20, 60)
+    moves = [3 * (to - source) for to, source in itertools.permutations(np.eye(5)[[0, 2, 3]], 2)]
+    candidates = [plan.buffers, *(plan.buffers + move for move in moves)]
+    own, *others = line._toolkit().approximate_rates(candidates, {})
+    assert own > max(others) - 3e-4
 
 
 def test_bounds_are_narrowed_to_the_steps_but_a_fixed_buffer_is_kept():

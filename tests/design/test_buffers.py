@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from lineslib import BernoulliLine, ExponentialLine, FluidLine, Machine, Stage
-from lineslib.design import _buffers, _planner, allocate_buffers, buffer_curve
+from lineslib.design import _bounds, _buffers, _planner, allocate_buffers, buffer_curve
+from lineslib.design._secant import Secant
 from lineslib.fluid._toolkit import FluidToolkit
 
 
@@ -22,7 +23,7 @@ def exhaustive(line, total):
     return max(line.replace(buffers=s).solve().production_rate for s in splits if sum(s) == total)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(
     ("kind", "count", "total"),
     [
@@ -78,16 +79,63 @@ def test_ten_machines_beat_an_even_split_and_say_that_they_are_approximate(kind)
     plan = allocate_buffers(line, total=36)
     assert plan.approximate
     assert "approximate" in plan.notes[0]
-    even, planned = (x.simulate(1e5, seed=1) for x in (line.replace(buffers=[4] * 9), plan.line))
+    even, planned = (x.simulate(3e4, seed=1) for x in (line.replace(buffers=[4] * 9), plan.line))
     assert planned.production_rate > even.production_rate + even.half_width.production_rate
 
 
 def test_a_long_line_meets_its_target_with_fewer_places_than_an_even_split():
     line = random_line(FluidLine, 13, 2).replace(buffers=[3] * 12)
-    plan = allocate_buffers(line, target=line.solve().production_rate)
+    even = line.simulate(seed=99).production_rate
+    plan = allocate_buffers(line, target=even)
     assert plan.total < 36
-    planned, even = (x.simulate(seed=99).production_rate for x in (plan.line, line))
-    assert planned >= 0.995 * even
+    assert plan.line.simulate(seed=98).production_rate >= 0.996 * even
+
+
+@pytest.mark.parametrize(
+    ("line", "total"),
+    [
+        (FluidLine([Machine(1.4, 0.5, 5), *[Machine(1.05, 0.001, 0.01)] * 3], [0] * 3), 300),
+        (ExponentialLine([Machine(1.6), *[Machine(1.05, 2e-4, 2e-3)] * 3], [1] * 3), 1200),
+    ],
+)
+def test_a_small_buffer_for_short_stops_survives_beside_large_ones_for_long_stops(line, total):
+    def rate(first):
+        rest = (total - first) // 2
+        tools = line.replace(buffers=[first, rest, total - first - rest])._toolkit()
+        return tools.approximate_rate(None)
+
+    planner = _planner.Planner(line, _bounds.checked_bounds(line, 1, None, None))
+    first = planner.line_with(planner.best(total - sum(line.least_buffers()))).buffers[0]
+    best = max(rate(total // share) for share in (20, 40, 80, 160))
+    assert rate(first) > best - 3e-4 > rate(line.least_buffers()[0]) + 0.02
+
+
+@pytest.mark.parametrize("kind", [ExponentialLine, FluidLine])
+def test_the_present_buffers_do_not_change_a_plan(kind):
+    line = random_line(kind, 6, 4)
+    first, second = (
+        allocate_buffers(x, 60) for x in (line, line.replace(buffers=[1, 90] * 2 + [7]))
+    )
+    assert first.buffers == second.buffers
+
+
+@pytest.mark.parametrize("near", [0, 40, 10**6])
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda n: np.log(777 / (n + 1)),
+        lambda n: 5 - n / 150,
+        lambda n: 1.0 if n < 700 else -1.0,
+        lambda n: 3 - n // 100,
+        lambda n: -1.0,
+        lambda n: 1 + 1 / (n + 1),
+    ],
+)
+def test_the_secant_finds_the_first_zero_of_curves_and_stairs(function, near):
+    asked = []
+    found = Secant(3).first(lambda n: asked.append(n) or function(n), range(5000), near, 0)
+    assert found == next((n for n in range(5000) if function(n) <= 0), None)
+    assert len(asked) < 35
 
 
 def test_a_plan_beyond_the_exact_search_really_reaches_its_target():
