@@ -15,7 +15,6 @@ from lineslib.exponential import BestThreshold, best_threshold
 # For the other packages of lineslib. These are not part of the public interface.
 # isort: split
 from lineslib.design._buffers import scaled_curve as scaled_curve
-from lineslib.design._planner import is_long as is_long
 
 __all__ = [
     "Allocation",

@@ -36,11 +36,6 @@ _NEARBY, _NEARBY_IF_UNROUNDED = 0.1, 0.2
 _SHORT_LINE = 12  # machines
 
 
-def is_long(line: Line) -> bool:
-    """Whether a search on this line is too costly to repeat freely."""
-    return len(line.buffers) >= _SHORT_LINE
-
-
 def margin_of(performance: Performance) -> float:
     """The half-width of the production rate; 0 unless it is simulated."""
     return performance.half_width.production_rate if performance.half_width else 0.0
@@ -51,8 +46,12 @@ class Planner:
 
     def __init__(self, line: Line, bounds: Bounds, *, is_repeated: bool = False) -> None:
         self.line, self.bounds = line, bounds
-        self._exhaustive_seconds = _EXHAUSTIVE_SECONDS * (_WHEN_REPEATED if is_repeated else 1)
-        at_once = toolkit_of(line).scores_at_once
+        self._is_long = len(line.labels) > _SHORT_LINE
+        tools = toolkit_of(line)
+        # A local search may miss the best where the rate rises in stairs, or in an unknown way.
+        can_hurry = is_repeated and tools.is_compiled and tools.capacity_strides() <= {1}
+        self._exhaustive_seconds = _EXHAUSTIVE_SECONDS * (_WHEN_REPEATED if can_hurry else 1)
+        at_once = tools.scores_at_once
         self._exact_rate = Score(lambda wanted: map(self._exact, wanted))
         self._rough_rate = Score(partial(self._rough, None), at_once=at_once)
         self._quick_rate = Score(partial(self._rough, {}), at_once=at_once)
@@ -155,7 +154,7 @@ class Planner:
         rounded = partial(_allocations.scaled, total=spare, room=self.bounds.room)
         shape = np.array(self.bounds.steps_beyond_least(found.sizes))
         # On a long line these buffers hold too little of the total to be worth the scores.
-        for buffer in () if is_long(self.line) else found.may_be_less:
+        for buffer in () if self._is_long else found.may_be_less:
             while rounded(shape)[buffer] > 0:
                 halved = shape.copy()
                 halved[buffer] /= 2
@@ -175,7 +174,7 @@ class Planner:
         """Whether the proportions of a total that has been searched hold for this one too."""
         nearest = self._nearest(spare)
         share = _NEARBY_IF_UNROUNDED if nearest in self._unrounded else _NEARBY
-        reach = max(share * spare, self.bounds.free - 1 if is_long(self.line) else 1)
+        reach = max(share * spare, self.bounds.free - 1 if self._is_long else 1)
         return nearest in self._best and abs(nearest - spare) <= reach
 
     def _guess_will_do(self, spare: int) -> bool:
