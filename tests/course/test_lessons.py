@@ -21,6 +21,15 @@ from lineslib.reproduce._students import student_copy
 
 LESSONS = select(["course"])
 each_lesson = pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
+# Running a student copy tests its names and calls. nbval tests the numbers, at full length.
+_SHORTER = {
+    "in range(100)": "in range(3)",
+    "in range(200)": "in range(3)",
+    "minutes=200_000": "minutes=200",
+    "200 * week": "week",
+    "replications=2000": "replications=20",
+    "totals=[40, 60, 80, 110]": "totals=[40]",
+}
 
 
 def cells(path, tag=None):
@@ -30,6 +39,12 @@ def cells(path, tag=None):
 
 def text(cells):
     return "\n".join(cell.source for cell in cells)
+
+
+def shortened(source):
+    for long, short in _SHORTER.items():
+        source = source.replace(long, short)
+    return source
 
 
 def tags(cell):
@@ -108,7 +123,8 @@ def test_a_student_copy_survives_its_exercises_and_sliders(path, shell, pictures
     names = sorted({"sum", "max", "len", *re.findall(r"\b([A-Za-z]\w*)(?:,| =|\()", text(code))})
     overwrite = f"\nglobals().update(dict.fromkeys({names}, None))"
     for cell in code:
-        shell.run_cell(cell.source + overwrite * ("exercise" in tags(cell))).raise_error()
+        source = shortened(cell.source) + overwrite * ("exercise" in tags(cell))
+        shell.run_cell(source).raise_error()
     assert replies
     assert all("not answered yet" in reply for reply in replies)
 
@@ -122,7 +138,7 @@ def test_copies_of_the_first_release_still_run(pictures, monkeypatch):
     for sources in copies.values():
         namespace = {}
         for source in sources:
-            exec(source, namespace)
+            exec(shortened(source), namespace)
     assert len(replies) == 29
     assert all("not answered yet" in reply for reply in replies)
 
