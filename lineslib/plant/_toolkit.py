@@ -112,18 +112,21 @@ class PlantToolkit(Toolkit):
         unlimited = line.replace(buffers=[math.inf] * len(line.buffers))
         return toolkit_of(unlimited).approximate_rate(None)
 
-    def best_capacities(self, least: Sequence[float], greatest: Sequence[float]) -> Floats | None:
+    def best_capacities(
+        self, least: Sequence[float], greatest: Sequence[float]
+    ) -> simulation.Capacities | None:
         line, routing = self.line, self.line._routing
-        batch = max(station.machine.batch for station in line.stations)
-        finite = [size for size in line.buffers if size < math.inf]
-        if self._shares_resources or (batch > 1 and np.mean(finite) < _AMPLE_BATCHES * batch):
+        if self._shares_resources:
             return None
         # Each station acts as one machine that holds one part, and blocking is before service.
         profiles = [profile._replace(cycle_time=1 / profile.speed) for profile in self.profiles]
         extra, worth = 2 + spare_places(line), np.array(routing.yields[:-1])
-        return simulation.best_capacities(
+        found = simulation.best_capacities(
             profiles, line.buffers, least, greatest, feeds=routing.targets, extra=extra, worth=worth
         )
+        batch = max(station.machine.batch for station in line.stations)
+        mean = np.mean([size for size in line.buffers if size < math.inf])
+        return found and found._replace(is_rough=bool(batch > 1 and mean < _AMPLE_BATCHES * batch))
 
     def event_rate(self) -> float:
         line, flow, events = self.line, self.rate_bound(), 0.0
