@@ -26,7 +26,6 @@ _HOME = "index.md"  # The README becomes this.
 _PUBLIC_MODULES = ("lineslib", "lineslib.design", "lineslib.plotting", "lineslib.symbolic")
 _DOWNLOADS = {".csv", ".tsv", ".xlsx", ".png", ".svg", ".pdf"}  # Other files are shown as text.
 _LANGUAGES = {".py": "python", ".sh": "bash", ".toml": "toml", ".yml": "yaml", ".cff": "yaml"}
-_ON_SLIDERS = "*The sliders appear when you [run this notebook](/docs/install.md).*"
 
 _LINK = re.compile(
     r"\[(?P<text>[^\[\]]*)\]\((?![a-z]+:|#)(?P<path>[^()\s#]+)(?P<anchor>#[^()\s]*)?\)"
@@ -66,7 +65,7 @@ class _Pages:
         if path.suffix == ".md":
             return self._markdown(path.read_text(encoding="utf-8"), path)
         notebook = student_copy(path, keep_outputs=path not in assignments())
-        _adapt_for_reading(notebook.cells)
+        _fold_predicted_results(notebook.cells)
         for cell in notebook.cells:
             if cell.cell_type == "markdown":
                 cell.source = self._markdown(cell.source, path)
@@ -109,17 +108,11 @@ class _Pages:
         return listing
 
 
-def _adapt_for_reading(cells: list[Any]) -> None:
-    """Fold the result that follows a call for a prediction, and say where sliders would be."""
+def _fold_predicted_results(cells: list[Any]) -> None:
+    """A student runs the cell after predicting its result, and a reader unfolds it."""
     for previous, cell in itertools.pairwise(cells):
-        if cell.cell_type != "code":
-            continue
-        tags = cell.metadata.setdefault("tags", [])
-        if "skip-execution" in tags:
-            note = {"text/markdown": _ON_SLIDERS}
-            cell.outputs = [nbformat.v4.new_output("display_data", note)]
-        elif "**Predict" in previous.source:
-            tags.append("hide-output")
+        if cell.cell_type == "code" and "**Predict" in previous.source:
+            cell.metadata.setdefault("tags", []).append("hide-output")
 
 
 def _reference() -> Iterator[tuple[str, str]]:
