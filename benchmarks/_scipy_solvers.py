@@ -136,7 +136,7 @@ def race(what, ours, generator, truth, *, solutions=1, first=None):
     close = 1.2 * min(times.values(), default=math.inf) + 0.02
     finalists = [name for name in times if times[name] < close or name == first]
     works = [ours, *(SOLVERS[name](generator, state) for name in finalists)]
-    our_time, *their_times = seconds_side_by_side(works)
+    our_time, *their_times = seconds_side_by_side(works, min(5.0, 10 * close))
     report("  ours (s)", our_time)
     for their_time, name in sorted(zip(their_times, finalists, strict=True)):
         report(f"  times faster than {name}", solutions * their_time / our_time)

@@ -46,7 +46,8 @@ class JumpChain:
 
     def power(self, precision: type) -> Callable[[np.ndarray], None]:
         """A function that multiplies a flow of this precision by J^4, in place."""
-        p, holding = self._p.astype(precision), self.holding.astype(precision, copy=False)
+        p: np.ndarray = self._p.astype(precision)
+        holding: np.ndarray = self.holding.astype(precision, copy=False)
         # An array, since the compiler does not vectorise a loop within a falling `range`.
         inner_machines = np.arange(len(p) - 2, 0, -1)
         # What a machine moves waits in a ring of rows until the turn of the row that it goes to.
@@ -77,15 +78,15 @@ def _chance_of_leaving(p: Sequence[float], shape: Sequence[int]) -> Floats:
     From the last machine back, keep the chances that so far none, every one, or only some have.
     """
     levels = np.indices(shape, sparse=True)
-    has_part = [True, *(level > 0 for level in levels)]
+    has_part = [np.array(True), *(level > 0 for level in levels)]
     aided = p[-1] * has_part[-1]
-    none, every, some = 1 - aided, aided, 0.0
+    none, every, some = 1 - aided, aided, np.zeros_like(aided)
     for machine in reversed(range(len(shape))):
         aided = p[machine] * has_part[machine]  # once the next machine has made room
         unaided = aided * (levels[machine] < shape[machine] - 1)
         some = some + none * unaided + every * (1 - aided)
         none, every = none * (1 - unaided), every * aided
-    return np.asarray(some)
+    return some
 
 
 @kernel

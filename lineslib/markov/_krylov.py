@@ -67,9 +67,8 @@ class _Bicgstab:
     def __init__(self, estimate: Floats, product: Callable[[type], Product], precision: type):
         self._estimate, self._exact_product = estimate, product(np.float64)
         self._product = self._exact_product if precision is np.float64 else product(precision)
-        self._residual, self._shadow, self._direction, self._correction = (
-            np.zeros(len(estimate), precision) for _ in range(4)
-        )
+        vectors: list[np.ndarray] = [np.zeros(len(estimate), precision) for _ in range(4)]
+        self._residual, self._shadow, self._direction, self._correction = vectors
         self._add = blas.get_blas_funcs("axpy", [self._residual])  # add(x, y, a=a) is y += a x
         self._last_size = 0.0
 
