@@ -43,6 +43,11 @@ def in_new_process(program: str) -> list[float]:
     return [*printed, kilobytes * 1024 / 1e6]
 
 
+def peak_megabytes(program: str) -> float:
+    """The peak resident memory of a fresh Python process that runs `program`."""
+    return in_new_process(program)[-1]
+
+
 def run_parts(*parts: Callable[[], None]) -> None:
     """Run the parts named on the command line, or else all of them."""
     by_name = {part.__name__: part for part in parts}

@@ -4,7 +4,7 @@ The baselines solve a fluid queue with the same rates at the ends as inside, so 
 time. Each is given its matrices, and returns the probability that the buffer is full.
 """
 
-from _harness import in_new_process, report, run_parts, seconds, seconds_side_by_side  # isort: skip
+from _harness import peak_megabytes, report, run_parts, seconds, seconds_side_by_side  # isort: skip
 
 from functools import partial
 
@@ -99,7 +99,7 @@ def growth_with_capacity():
 
 
 def largest():
-    report("900 joint states, capacity 1e6: peak memory (MB)", *in_new_process(LARGE))
+    report("900 joint states, capacity 1e6: peak memory (MB)", peak_megabytes(LARGE))
 
 
 if __name__ == "__main__":
