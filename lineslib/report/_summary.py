@@ -85,7 +85,7 @@ def on_reaching(study: Study, goal: float) -> str:
         doubt = " (not confirmed)" * any(note.code == "falls-short" for note in plan.notes)
         needed = f"{'about ' * plan.approximate}{counted(total, 'place')}"
         if total <= today.value:
-            return f"Rearranging the buffers reaches it{doubt}: that takes {needed} of {today}."
+            return f"Rearranging the buffers reaches it{doubt}, with {needed} in all."
         return f"Larger buffers reach it{doubt}: {needed} in all, where there are {today}."
     if not any(map(math.isfinite, line.buffers)):
         return ""
