@@ -60,9 +60,9 @@ def steady_state(
             "this line can settle into several steady states, because its machines fail or are "
             "repaired with certainty; use chain().stationary() or simulate"
         )
-    levels = np.column_stack(np.unravel_index(classes[0], shape)[: len(buffers)])
+    levels = np.column_stack(np.unravel_index(classes[0], shape))[:, : len(buffers)]
     # The band is narrowest if the longest buffer changes slowest.
-    order = np.lexsort(levels.T[np.argsort(buffers, kind="stable")])
+    order = np.lexsort([classes[0], *levels.T[np.argsort(buffers, kind="stable")]])
     states = classes[0][order]
     probabilities = np.zeros(matrix.shape[0])
     probabilities[states] = _solve(matrix[states][:, states], levels[order], states % phases)

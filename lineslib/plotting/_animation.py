@@ -137,7 +137,8 @@ def _picture(line: Line, run: Recording, is_divisible: bool, unit: str, descript
     drawn = 2 * _MARGIN + _PITCH * max(box.column for box in boxes) + is_wrapped * _PITCH // 3
     width, height = max(drawn, _LEAST_WIDTH), _HEADER + _ROW * (1 + max(box.row for box in boxes))
     reach = _PITCH // 2 - _TANK_WIDTH // 2
-    conveyors, parts = [], list(_header(timeline, run.times, unit, width))
+    conveyors: list[str] = []  # drawn first, so that they pass behind the rest
+    parts = list(_header(timeline, run.times, unit, width))
     for i, box in enumerate(boxes):
         x = (width - drawn) // 2 + _MARGIN + _PITCH * box.column
         y = _HEADER + _ROW * box.row + _ROW // 2

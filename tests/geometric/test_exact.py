@@ -102,6 +102,11 @@ def test_perfect_machines_keep_the_level_of_their_start(count):
     assert [note.code for note in result.notes] == ["depends-on-start"]
 
 
+def test_one_machine_is_up_for_its_availability():
+    result = ll.GeometricLine([0.1], [0.3], []).solve()
+    assert [result.production_rate, *result.distribution] == pytest.approx([0.75, 0.25, 0.75])
+
+
 def test_a_chain_that_is_too_large_is_refused():
     with pytest.raises(ValueError, match=r"1,000,000 states.*solve\('ddx'\)"):
         THREE.replace(buffers=[1000, 1000]).solve("exact")
