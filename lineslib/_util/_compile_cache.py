@@ -10,6 +10,7 @@ import hashlib
 import inspect
 import os
 import pickle
+import threading
 import time
 import uuid
 from collections.abc import Iterator
@@ -42,18 +43,28 @@ def is_cached(compiled: Any) -> bool:
 
 
 class _Wait:
-    """Tells the user, once, when compiling has gone on for a while."""
+    """Tells the user, once, when compiling has gone on for a while: during it, and not after."""
 
     def __init__(self) -> None:
         self.spent, self.since, self.is_told = 0.0, 0.0, False
+        self.depth = 0  # Compiling a kernel compiles those that it calls.
 
     def begin(self) -> None:
-        self.since = time.monotonic()
+        self.depth += 1
+        if self.depth == 1:
+            self.since = time.monotonic()
+            self.timer = threading.Timer(PATIENCE - self.spent, self._tell)
+            self.timer.daemon = True
+            self.timer.start()
 
-    def check(self) -> None:
-        self.spent += time.monotonic() - self.since
-        self.since = time.monotonic()
-        if self.spent > PATIENCE and not self.is_told:
+    def end(self) -> None:
+        self.depth -= 1
+        if self.depth == 0:
+            self.timer.cancel()
+            self.spent += time.monotonic() - self.since
+
+    def _tell(self) -> None:
+        if not self.is_told:
             self.is_told = True
             notify("lineslib is compiling its solvers. This happens once, and can take a minute.")
 
@@ -74,7 +85,7 @@ class _Cache(FunctionCache):
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        _WAIT.check()
+        _WAIT.end()
         with contextlib.suppress(Exception):
             super().save_overload(signature, result)
 
