@@ -65,9 +65,10 @@ def best_capacities(
     def gradient(free_sizes: Floats) -> Floats:
         sizes[is_free] = free_sizes
         # Rounding at random lets a run of whole lots feel fractions of one.
-        lots = (sizes + extra) * worth / lot + random.random(len(sizes))
-        lots = np.clip(lots, 1, _MOST_LOTS).astype(np.int64)
-        return (run.critical_blockings(_LOTS_PER_MACHINE * len(profiles), lots) * worth)[is_free]
+        unrounded = (sizes + extra) * worth / lot + random.random(len(sizes))
+        lots = np.clip(unrounded, 1, _MOST_LOTS).astype(np.int64)
+        blockings = run.critical_blockings(_LOTS_PER_MACHINE * len(profiles), lots)
+        return np.multiply(blockings, worth, dtype=float)[is_free]
 
     ascent = partial(_ascend, gradient, sizes[is_free], floors[is_free], highs[is_free])
     sizes[is_free] = interruptible(ascent, np.inf)
