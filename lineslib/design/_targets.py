@@ -25,7 +25,7 @@ _APPROXIMATION_ERROR = 0.02  # of the rate; a run with a wider margin says less 
 _STILL = 1e-10  # A doubling of the buffers that gains less than this share gains nothing.
 _MOST_TRIED = 5000  # steps; a simulation from a rule does not fill more
 _MAX_ROUNDS = 10  # Two or three are usual.
-_TRIMMING_ROUNDS = 3  # After these, a confirmed plan is kept even if a smaller one might do.
+_TRIMMING_ROUNDS = 4  # After these, a confirmed plan is kept even if a smaller one might do.
 _FIRST_PRECISION = 0.002  # The first run mostly serves to correct the scores.
 _ROUGH_PRECISION = 0.01  # of a run that only tells whether a target is within reach
 _CLEAR_GAP = 5  # half-widths; a ceiling this far above the target is known well enough
@@ -64,7 +64,7 @@ def plan_for_target(planner: Planner, target: float) -> Plan:
     plan, confirmed, too_small = None, None, -1
     for attempt in range(_MAX_ROUNDS):
         # If the corrections keep falling short, the total grows ever faster regardless.
-        fewest = too_small + 1 + (too_small * 2**attempt // 100 if attempt > 2 else 0)
+        fewest = too_small + 1 + (too_small * 3 ** (attempt - 3) // 100 if attempt >= 3 else 0)
         spare = _least_spare(correction, secant, fewest, plan)
         if spare is None or (confirmed is not None and spare >= sum(confirmed.shares)):
             break
