@@ -132,7 +132,7 @@ def test_faults_fail_the_build_and_leave_the_earlier_site(tmp_path, monkeypatch,
         "figures/README.md": "# Gallery",
         "docs/unlisted.md": "# In no menu",
         "docs/site/contents.toml": 'All = ["*.md", "figures/*"]',
-        "docs/site/conf.py": "extensions = ['myst_parser']",
+        "docs/site/conf.py": "extensions = ['myst_nb']",
     }
     write(tmp_path / "checkout", pages)
     write(tmp_path / "site", {".lineslib-site": "index.html", "index.html": "earlier"})
