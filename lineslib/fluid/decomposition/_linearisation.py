@@ -26,7 +26,7 @@ from lineslib.machine import Machine
 
 STEP = 1e-5  # the relative change in a machine, and the largest in any statistic
 _NEVER_HAPPENS = 1e-10  # A smaller statistic stays as it is: any step could make it negative.
-_KINK_ROUNDS = 3  # Each leaves less than a tenth of the error in the slowed speeds.
+_KINK_ROUNDS = 3  # After two, the blocks' derivatives can stay too far apart.
 _MOST_ROUNDS = 50  # about twice the length of a machine's statistics
 _WEAK = 0.15  # A residual below this share of the largest waits for a later round.
 _RESOLVED = 1e-7  # A smaller residual is below the error of the finite differences.

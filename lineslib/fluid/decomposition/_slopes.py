@@ -16,7 +16,7 @@ from lineslib.toolkit import Slopes
 
 # The blocks' derivatives may differ by this share of the largest. Their median is then about four
 # times closer to the truth, and well within the error of the decomposition itself.
-_TOLERANCE = 0.01
+_TOLERANCE = 0.02
 _TOLERANCE_OF_TIES = 2e-4  # the same, if the largest cannot otherwise be told from the next
 # If two machines are both this close to limiting the line alone, a derivative holds only for a
 # change too small to matter.
