@@ -90,3 +90,8 @@ def test_public_docstrings_have_their_sections(item):
 
 def test_the_citation_is_of_this_version():
     assert f"\nversion: {ll.__version__}\n" in text_of(ROOT / "CITATION.cff")
+
+
+def test_the_readme_shows_the_answer_that_its_example_prints(capsys):
+    exec(examples(PAGES["README.md"])[0], {})
+    assert f"```text\n{capsys.readouterr().out}```" in text_of(PAGES["README.md"])
