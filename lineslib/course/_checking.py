@@ -87,10 +87,13 @@ def _on_value(name: str, key: Key, given: list[Any]) -> str:
     readings = [(given, ""), *forms]
     for values, _ in readings:
         for slip in fingerprints(values) & key.get("slips", {}).keys():
-            return _not_yet(name, key, key["slips"][slip])
+            doubt = " Or you have only given too few digits." if is_rough(values) else ""
+            return _not_yet(name, key, key["slips"][slip] + doubt)
     for values, advice in readings:
         if is_rough(values):
             return f"≈ **Exercise {name}: right, but give more digits.** {_MORE_DIGITS} {advice}"
+    if digits == EXACT and any(map(is_right, _readings.unrounded_counts(given))):
+        return f"≈ **Exercise {name}: right, but give more digits.** A count must be exact."
     if digits == EXACT and any(map(is_right, _readings.whole_neighbours(given))):
         advice = "A whole number is wanted. Decide from the question which way to round."
         return f"≈ **Exercise {name}: right, in another form.** {advice}"

@@ -88,9 +88,9 @@ def _agree(result: Any, expected: Any, tolerance: float) -> bool:
 
 
 def _tidied(value: Any) -> Any:
-    """The value without the last digits of its floats, which would hide the difference."""
+    """The value with its floats cut to the tested digits, so that right ones look equal."""
     if isinstance(value, dict):
         return {name: _tidied(item) for name, item in value.items()}
     if isinstance(value, list | tuple):
         return type(value)(map(_tidied, value))
-    return float(f"{value:.10g}") if isinstance(value, float) else value
+    return float(f"{value:.7g}") if isinstance(value, float) else value

@@ -36,6 +36,15 @@ def whole_neighbours(given: list[Any]) -> Iterator[list[int]]:
         yield [math.ceil(number) for number in numbers]
 
 
+def unrounded_counts(given: list[Any]) -> Iterator[list[int]]:
+    """Every count below a million that three significant digits would round to `given`."""
+    number = as_float(given[0]) if len(given) == 1 else math.nan
+    if 10**DIGITS <= number < 10**6:
+        step = 10 ** (len(str(int(number))) - DIGITS)
+        if number % step == 0:
+            yield from ([int(number) + change] for change in range(-step // 2, step // 2))
+
+
 def unrounded(given: list[Any]) -> Iterator[tuple[float, ...]]:
     """The first three digits of every value that could be rounded or cut short to `given`."""
     numbers = [as_float(item) for item in given]

@@ -22,7 +22,7 @@ _GLOSSARY = NOTEBOOKS.parent / ("docs" if CHECKOUT else "_docs") / "glossary.md"
 # What each file was when we wrote it. A file that differs from this is somebody's work.
 _RECORD = ".lineslib-copies.json"
 _LINK = re.compile(r"!?\[([^\[\]]*)\]\((?![a-z]+:|#)([^()\s#]+\.\w+)(?:#[^()\s]*)?\)")
-_ON_SOLUTIONS = re.compile(r"[^.\n]*\bfolded cell[^.]*\.")
+_ON_SOLUTIONS = "Click the folded cell under an exercise to see a solution."
 _FOR_LECTURERS = {"solution", "lecturer"}
 _FOLDED = (
     "<details><summary><b>When you have your own answer, click here to read on.</b></summary>"
@@ -59,7 +59,7 @@ def student_copy(path: Path, *, keep_outputs: bool = False) -> Any:
         if "nbgrader" in cell.metadata:
             _release(cell)
         if cell.cell_type == "markdown":
-            cell.source = _ON_SOLUTIONS.sub("", cell.source).strip()
+            cell.source = cell.source.replace(_ON_SOLUTIONS, "").strip()
             if "reveal" in _tags(cell):
                 cell.source = _FOLDED.format(cell.source)
         elif cell.cell_type == "code" and (not keep_outputs or "exercise" in _tags(cell)):

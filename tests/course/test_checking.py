@@ -49,7 +49,7 @@ def test_any_spelling_of_a_right_answer_is_correct(reply, exercise, answers):
         ("1.5", [28.9, 31.0, "Machine 3"]),
         ("2.2", [0.03, 0.05, 0.039, 0.036]),
         ("2.3", [p, p * N / (N + 1 + p), sympy.Eq(p, N), sympy.zoo, "p*(", "p.x", "()", "p n"]),
-        ("3.1", [13**5 + 1, 371_000]),
+        ("3.1", [13**5 + 1, 372_000, 370_000]),
         ("3.3", ["Machine B", "B or D"]),
         ("3.4", [[2, 4, 3, 3], [3, 3, 4]]),  # here the order is the answer
         ("4.2", [24, [24], [24, 29, 29], [30, 24]]),
@@ -68,9 +68,11 @@ def test_a_wrong_answer_is_not(reply, exercise, answers):
         ("1.2", [0.73, 0.72, 0.728, np.float32(0.73), "73%", 73, "0,73"]),
         ("2.1", [0.76]),
         ("2.2", [0.038, 0.037, 0.04]),
+        ("3.1", [371_000, 3.71e5]),
         ("3.2", [0.82, 0.822]),
         ("4.1", [1.6, 1.57]),
         ("5.1", [[0.77, 0.83], [1 / 1.3, 0.83], [0.769, 0.83], [0.83, 0.77]]),
+        ("5.2", [10_400]),
         ("6.1", [16]),
     ],
 )
@@ -186,3 +188,8 @@ def test_bad_input(reply):
         check("9.9", 1)
     with pytest.raises(TypeError, match="answer must be a number"):
         check("1.1", ll.Machine(1))
+
+
+def test_a_slip_that_is_also_the_answer_rounded_gets_both_explanations(reply):
+    assert "work itself. Or you have only given too few digits" in reply("8.1", 3.1)
+    assert "too few digits" not in reply("8.1", 6.25)

@@ -26,6 +26,19 @@ _SHORTER = {
     "in range(100)": "in range(3)",
     "in range(200)": "in range(3)",
     "minutes=200_000": "minutes=200",
+    "simulate(100_000": "simulate(1000",
+    "480, 1000,": "480, 20,",
+    "shift, 1000,": "shift, 20,",
+    "shift, 3000,": "shift, 20,",
+    "range(0, 201, 2)": "range(0, 201, 20)",
+    "sizes = range(1, 11)": "sizes = range(1, 4)",
+    "-15, -1, 141": "-15, -1, 3",
+    ", 0.88)": ", 0.82)",
+    "precision=0.002": "precision=0.05",
+    "precision=0.0005": "precision=0.05",
+    "jobs / rate": "2000 / rate",
+    "10_000, 2000,": "1000, 20,",
+    "horizon=100_000, warmup=10_000": "horizon=1000, warmup=100",
     "200 * week": "week",
     "replications=2000": "replications=20",
     "totals=[40, 60, 80, 110]": "totals=[40]",
@@ -95,6 +108,17 @@ def test_a_prediction_is_not_answered_in_sight_of_its_question(path):
             allowed = ("<details>",) if question[1] == "Predict" else ("<details>", "#")
             assert following.source.startswith(allowed), question[0]
     assert not re.search("^#", text(cells(path, "reveal")), re.MULTILINE)
+
+
+@pytest.mark.parametrize(
+    ("lesson", "question", "answer"),
+    [(7, "Will they make", "high"), (8, "How many pallets", "27"), (8, "an eighth more", "180")],
+)
+def test_the_code_under_a_prediction_does_not_answer_it(lesson, question, answer):
+    copy = student_copy(LESSONS[lesson - 1]).cells
+    (place,) = (i for i, cell in enumerate(copy) if question in " ".join(cell.source.split()))
+    code = itertools.takewhile(lambda cell: cell.cell_type == "code", copy[place + 1 :])
+    assert answer not in text(cell for cell in code if "drawing" not in tags(cell))
 
 
 def test_every_check_is_passed_by_its_worked_solution():

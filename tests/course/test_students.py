@@ -44,9 +44,12 @@ def test_only_the_solutions_are_left_out(copies):
         cells = nbformat.read(path, as_version=4).cells
         wanted = [cell.id for cell in cells if not {"solution", "lecturer"} & tags(cell)]
         assert [cell.id for cell in copy.cells] == wanted
-        assert not re.search(r"Solution \d|: correct|folded cell", str(copy))
+        assert not re.search(r"Solution \d|: correct|see a solution", str(copy))
         if path.parent.name == "course":
             assert not any(cell.get("outputs") for cell in copy.cells)
+            written = {cell.id: cell.source.strip() for cell in cells}
+            for cell in copy.cells:  # only the glossary's link may change
+                assert written[cell.id].replace("../docs/glossary", "glossary") in cell.source
 
 
 def test_no_link_dangles_or_leaves_the_folder(copies):
