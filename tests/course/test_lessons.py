@@ -20,6 +20,7 @@ from lineslib.reproduce._catalogue import CHECKOUT, NOTEBOOKS, select
 from lineslib.reproduce._students import student_copy
 
 LESSONS = select(["course"])
+RELEASED = Path(__file__).with_name("released_copies.json").read_text("utf-8")
 each_lesson = pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
 # Running a student copy tests its names and calls. nbval tests the numbers, at full length.
 _SHORTER = {
@@ -33,6 +34,8 @@ _SHORTER = {
     "range(0, 201, 2)": "range(0, 201, 10)",
     "sizes = range(1, 11)": "sizes = range(1, 4)",
     "-15, -1, 141": "-15, -1, 3",
+    "sympy.cancel(forwards": "sympy.factor(forwards",
+    "simulate(300_000": "simulate(1000",
     ", 0.88)": ", 0.82)",
     "precision=0.002": "precision=0.05",
     "precision=0.0005": "precision=0.05",
@@ -153,13 +156,17 @@ def test_a_student_copy_survives_its_exercises_and_sliders(path, shell, pictures
     assert all("not answered yet" in reply for reply in replies)
 
 
+def test_every_shortening_applies():
+    everything = RELEASED + "".join(path.read_text("utf-8") for path in LESSONS)
+    assert [long for long in _SHORTER if long not in everything] == []
+
+
 def test_copies_of_the_first_release_still_run(pictures, monkeypatch):
     """The code cells that `--students` wrote at commit c29b496."""
-    copies = json.loads(Path(__file__).with_name("released_copies.json").read_text("utf-8"))
     replies = []
     monkeypatch.setattr(_checking, "say", replies.append)
     monkeypatch.setattr(course, "sliders", lambda draw, **ranges: None)  # each repeats a picture
-    for sources in copies.values():
+    for sources in json.loads(RELEASED).values():
         namespace = {}
         for source in sources:
             exec(shortened(source), namespace)
