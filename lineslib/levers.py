@@ -69,7 +69,8 @@ def more_places(line: "Line", change: float) -> Iterator[Lever]:
     for i, size in enumerate(line.buffers):
         if size < math.inf:
             larger = enlarged(size, change)
-            description = f"buffer after it from {size:,.10g} to {larger:,.10g} places"
+            places = "place" if larger == 1 else "places"
+            description = f"buffer after it from {size:,.10g} to {larger:,.10g} {places}"
             yield Lever(i, "more places", description, with_entry(line, "buffers", i, larger))
 
 

@@ -5,6 +5,7 @@ import reprlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from numbers import Real
 from typing import Any, cast
 
 from lineslib._util import checks, points_to_replace
@@ -75,14 +76,10 @@ class PlantLine(Line):
     ) -> None:
         stations = _checked_stations(stations)
         vars(self).update(stations=stations)
-        if crew is not None:
-            crew = checks.whole("crew", crew, at_least=1, at_most=_MAX_PLACES)
-        if pallets is not None:
-            pallets = checks.whole("pallets", pallets, at_least=1, at_most=_MAX_PLACES)
         vars(self).update(
             buffers=_checked_buffers(buffers, self.labels),
-            crew=crew,
-            pallets=pallets,
+            crew=_checked_limit("crew", crew),
+            pallets=_checked_limit("pallets", pallets),
             time_unit=checks.text_or_none("time_unit", time_unit),
         )
         self._check_pallets(self._routing)
@@ -202,7 +199,17 @@ def _checked_buffers(buffers: Any, labels: Sequence[str]) -> tuple[float, ...]:
     sizes = checks.one_per_gap(buffers, len(labels), may_be_unlimited=True)
     return tuple(
         math.inf
-        if isinstance(size, float) and size == math.inf
+        if _is_unlimited(size)
         else checks.whole(f"buffers[{i}], after station {labels[i]!r},", size, at_most=_MAX_PLACES)
         for i, size in enumerate(sizes)
     )
+
+
+def _checked_limit(name: str, value: Any) -> int | None:
+    if value is None or _is_unlimited(value):
+        return None
+    return checks.whole(name, value, at_least=1, at_most=_MAX_PLACES)
+
+
+def _is_unlimited(value: Any) -> bool:
+    return isinstance(value, Real) and value == math.inf

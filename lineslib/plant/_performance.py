@@ -12,12 +12,14 @@ from lineslib._util import Floats, with_hints
 from lineslib.performance import MEASURES, PER_MACHINE, Measures, Performance
 from lineslib.plant import _unlimited
 from lineslib.plant._simulation import Details
+from lineslib.plant._station import changeover_per_work
 
 if TYPE_CHECKING:
     from lineslib.plant._line import PlantLine
 
 _SHARES = ("repair", "waiting_for_repair", "changeover")
 _PER_STATION = (*_SHARES, "scrap_rate")
+_CHANGEOVER_MARGIN = 1.5  # A stop can cost the line more than its own share of a station's time.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -112,10 +114,24 @@ def plant_performance(line: "PlantLine", estimate: simulation.Estimate) -> Plant
         }
 
     widths[np.isnan(widths)] = math.inf
-    half_width = PlantMeasures(**measures(usual.half_width, margins, widths))
+    spread = measures(usual.half_width, margins, widths)
+    spread["production_rate"] = max(spread["production_rate"], _least_margin(line, usual, means))
+    half_width = PlantMeasures(**spread)
     return PlantPerformance(
         **measures(usual, means, totals) | {"half_width": half_width, "notes": notes}
     )
+
+
+def _least_margin(line: "PlantLine", usual: Performance, means: Details) -> float:
+    """The error in the rate that all replications can share, so that their spread hides it.
+
+    Each may see a changeover more, or less, than its work calls for. Or none may see a good part.
+    """
+    if usual.production_rate == 0:
+        return min(line.isolated_rates())
+    due = usual.efficiency * [changeover_per_work(station) for station in line.stations]
+    error = float(np.abs(means.changeover - due).max())
+    return _CHANGEOVER_MARGIN * error * usual.production_rate
 
 
 def _totals(line: "PlantLine", levels: Floats, details: Details) -> Floats:

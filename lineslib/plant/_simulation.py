@@ -10,6 +10,7 @@ import numpy as np
 from lineslib._util import Floats, new_streams, stop_flag
 from lineslib.plant import _kernel
 from lineslib.plant._kernel import NONE, UNLIMITED
+from lineslib.plant._station import changeover_per_work
 from lineslib.simulation import Observation
 
 if TYPE_CHECKING:
@@ -56,11 +57,12 @@ class PlantRun:
         shared = (line.pallets or UNLIMITED, line.crew or UNLIMITED, NONE, NONE, 0, len(ends))
         self._shared = np.array([shared], _kernel.SHARED)
 
-        machines = [station.machine for station in line.stations]
-        self._down_per_up = np.array([1 / machine.availability - 1 for machine in machines])
+        self._down_per_up = np.array(
+            [1 / s.machine.availability - 1 + changeover_per_work(s) for s in line.stations]
+        )
         self._flows = min(line.isolated_rates()) / np.array(line._routing.yields)
         self._is_random = np.array(
-            [bool(s.cycle_cv or s.machine.modes) for s in line.stations]
+            [bool(s.cycle_cv or s.machine.modes or s.changeover) for s in line.stations]
             + [bool(s.scrap) for s in line.stations]
         )
 
@@ -75,6 +77,10 @@ class PlantRun:
     def fill(self, buffers: Sequence[int]) -> None:
         """Put more parts into these unlimited buffers than will ever be taken."""
         self._stations["ready"][list(buffers)] = _NEVER_EMPTY
+
+    def resume_lots(self, parts: Sequence[int]) -> None:
+        """Begin with each machine this many parts after its last changeover."""
+        self._machines["since_changeover"] = parts
 
     def warm_up(self, duration: float) -> None:
         self._advance(duration)
@@ -113,8 +119,9 @@ class PlantRun:
 
     def _controls(self, means: Floats) -> Floats:
         """The share of each station's time, and of its flow, that chance cost beyond the mean."""
-        repairs = means[_kernel.REPAIR_TIME] - self._down_per_up * means[_kernel.WORKING]
-        time = (means[_kernel.EXTRA_CYCLE_TIME] * (1 + self._down_per_up) + repairs) / self._counts
+        down = means[_kernel.REPAIR_TIME] + means[_kernel.CHANGING_OVER]
+        stops = down - self._down_per_up * means[_kernel.WORKING]
+        time = (means[_kernel.EXTRA_CYCLE_TIME] * (1 + self._down_per_up) + stops) / self._counts
         return np.append(time, means[_kernel.EXTRA_SCRAP] / self._flows)[self._is_random]
 
 

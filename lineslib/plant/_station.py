@@ -156,6 +156,12 @@ class Station(Sketched):
         return Sketch((self.name or "M",), ("\n".join(rows),), (), counts=(self.count,))
 
 
+def changeover_per_work(station: Station) -> float:
+    """The time that a machine spends changing over, for each unit of time that it works."""
+    parts, time = station.changeover or (1, 0.0)
+    return time / parts * station.machine.rate * station.machine.batch
+
+
 def _checked_scrap(name: str, value: Any) -> float:
     share = checks.number(name, value)
     if share >= 1:

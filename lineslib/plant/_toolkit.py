@@ -18,6 +18,7 @@ from lineslib.plant import _time_scales, _unlimited
 from lineslib.plant._approximation import as_fluid, spare_places
 from lineslib.plant._levers import plant_levers
 from lineslib.plant._performance import plant_performance
+from lineslib.plant._phases import parts_since_changeover
 from lineslib.plant._simulation import PlantRun
 from lineslib.sketch import caption_of
 from lineslib.toolkit import Toolkit
@@ -153,7 +154,7 @@ class PlantToolkit(Toolkit):
         # Luck belongs to the parts, so a faster line must stop at the same part, not the same time.
         start = self._steady_start()
         start.pace = rate
-        return start.started
+        return partial(self._within_its_lots, start)
 
     def performance(self, estimate: simulation.Estimate) -> Performance:
         return plant_performance(self.line, estimate)
@@ -170,12 +171,18 @@ class PlantToolkit(Toolkit):
 
     def _steady_start(self) -> PlantRun:
         start = PlantRun(self.line)
-        start.fill(_unlimited.certain_to_grow(self.line))
+        start.fill(_unlimited.never_short(self.line))
         return start
 
-    def _at_a_random_phase(self, start: PlantRun, random: np.random.Generator) -> PlantRun:
-        """Otherwise every replication would be observed from the same moment of a lot."""
+    def _within_its_lots(self, start: PlantRun, random: np.random.Generator) -> PlantRun:
         run = start.started(random)
+        if any(station.changeover for station in self.line.stations):
+            run.resume_lots(parts_since_changeover(self.line, random))
+        return run
+
+    def _at_a_random_phase(self, start: PlantRun, random: np.random.Generator) -> PlantRun:
+        """Otherwise every replication would be observed from the same moment of a cycle."""
+        run = self._within_its_lots(start, random)
         run.warm_up(self._period * random.random())
         return run
 

@@ -27,13 +27,18 @@ def open_buffers(line: "PlantLine") -> list[int]:
 
 def supply_and_demand(line: "PlantLine", buffer: int) -> tuple[int, int]:
     """The slowest station of those that fill a buffer, and of those that limit its emptying."""
-    routing, rates = line._routing, line.isolated_rates()
+    rates, (before, others) = line.isolated_rates(), _sides(line, buffer)
+    return min(before, key=rates.__getitem__), min(others, key=rates.__getitem__)
+
+
+def _sides(line: "PlantLine", buffer: int) -> tuple[set[int], set[int]]:
+    """The stations that fill a buffer, and those that limit its emptying."""
+    routing = line._routing
     # What lies beyond the next unlimited buffer holds nothing back.
     limits = (*line.buffers, math.inf)
     last = next(i for i in routing.path(buffer)[1:] if limits[i] == math.inf)
     before = routing.upstream(buffer)
-    others = routing.upstream(last) - before
-    return min(before, key=rates.__getitem__), min(others, key=rates.__getitem__)
+    return before, routing.upstream(last) - before
 
 
 def certain_to_grow(line: "PlantLine") -> list[int]:
@@ -46,12 +51,30 @@ def certain_to_grow(line: "PlantLine") -> list[int]:
     for buffer in sorted(unhindered):
         if line._crew_can_be_busy or not line._routing.upstream(buffer) <= unhindered:
             continue
-        pair = supply_and_demand(line, buffer)
-        excess = rates[pair[0]] / rates[pair[1]] - 1
-        is_random = any(_is_random(line.stations[i]) for i in pair)
-        if excess > (-_SAME_RATE if is_random else _SAME_RATE):
+        before, others = _sides(line, buffer)
+        supply, demand = (min(rates[i] for i in side) for side in (before, others))
+        slowest = [i for i in before | others if rates[i] <= demand * (1 + _SAME_RATE)]
+        is_random = any(_is_random(line.stations[i]) for i in slowest)
+        if supply / demand - 1 > (-_SAME_RATE if is_random else _SAME_RATE):
             growing.append(buffer)
     return growing
+
+
+def never_short(line: "PlantLine") -> list[int]:
+    """The growing buffers that a run may begin with full, without a change in any flow.
+
+    A full buffer hides the stations before it from the rest of the line. So of two equally slow
+    branches of an assembly, whose levels both grow, one must be left to set the pace.
+    """
+    rates, full = line.isolated_rates(), []
+    hidden: set[int] = set()
+    for buffer in certain_to_grow(line):
+        before, others = _sides(line, buffer)
+        supply, demand = (min(rates[i] for i in side) for side in (before, others - hidden))
+        if supply / demand - 1 > -_SAME_RATE:
+            full.append(buffer)
+            hidden |= before
+    return full
 
 
 def growing_buffers(
