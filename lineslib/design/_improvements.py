@@ -16,13 +16,13 @@ from lineslib.notes import Note
 if TYPE_CHECKING:
     import pandas as pd
 
-_MAX_MACHINES = 100
+_MAX_MACHINES, _MOST_EFFORT = 100, 1000
 _EXACT_SECONDS = 10.0  # estimated, for all the changes together
 _SECONDS_PER_CHANGE, _FEWEST_SECONDS, _MOST_SECONDS = 0.06, 1.5, 60.0
 _MARGIN = 0.0005  # of the rate; no plant could measure a smaller gain
 
 
-def improvements(line: Line, change: float = 0.1) -> "pd.DataFrame":
+def improvements(line: Line, change: float = 0.1, *, effort: float = 1) -> "pd.DataFrame":
     """Rank the changes that a plant can make to a line, by what each gains on its own.
 
     Every line has a faster cycle at each machine (in discrete time, less downtime) and more places
@@ -40,6 +40,9 @@ def improvements(line: Line, change: float = 0.1) -> "pd.DataFrame":
     change
         The size of each change, as a share between 0 and 1. With 0.1, speeds, MTBFs, places and
         pallets rise by 10%, the last two by at least one. MTTRs, scrap and changeovers fall by 10%.
+    effort
+        A factor on the length of the paired runs, up to 1,000. Four times the effort takes about
+        four times as long, and halves the widest margins.
 
     Returns
     -------
@@ -66,10 +69,11 @@ def improvements(line: Line, change: float = 0.1) -> "pd.DataFrame":
     change = checks.number("change, a share such as 0.1,", change, positive=True)
     if change >= 1:
         raise ValueError(f"change must be a share below 1, such as 0.1 for 10%, got {change:g}")
+    effort = checks.number("effort", effort, positive=True, at_most=_MOST_EFFORT)
     if len(line.labels) > _MAX_MACHINES:
         raise ValueError(f"line must have at most {_MAX_MACHINES} machines, got {len(line.labels)}")
     levers = list(tools.levers(change))
-    gains, margins = _gains(line, [lever.line for lever in levers])
+    gains, margins = _gains(line, [lever.line for lever in levers], effort)
     table = pd.DataFrame(
         {
             "machine": ["" if at is None else line.labels[at] for at, *_ in levers],
@@ -82,7 +86,7 @@ def improvements(line: Line, change: float = 0.1) -> "pd.DataFrame":
     return table.sort_values("gain_percent", ascending=False, kind="stable", ignore_index=True)
 
 
-def _gains(line: Line, variants: Sequence[Line]) -> tuple[Floats, Floats]:
+def _gains(line: Line, variants: Sequence[Line], effort: float) -> tuple[Floats, Floats]:
     """The relative gain of each variant, and its half-width."""
     if not variants:
         return np.zeros(0), np.zeros(0)
@@ -90,10 +94,11 @@ def _gains(line: Line, variants: Sequence[Line]) -> tuple[Floats, Floats]:
         with contextlib.suppress(ConvergenceError):
             return _exact_gains(line, variants), np.zeros(len(variants))
     seconds = np.clip(_SECONDS_PER_CHANGE * len(variants), _FEWEST_SECONDS, _MOST_SECONDS)
-    runs, rate, notes = toolkit_of(line).simulated_gains(variants, _MARGIN, seconds)
+    runs, rate, notes = toolkit_of(line).simulated_gains(variants, _MARGIN, effort * seconds)
     _check_makes_something(rate)
     for note in notes:
-        warnings.warn(Note(f"On the gains of the improvements: {note}", note.code), stacklevel=3)
+        text = f"On the gains of the improvements: {note} A larger effort makes the runs longer."
+        warnings.warn(Note(text, note.code), stacklevel=3)
     return runs.mean(axis=0), simulation.half_width(runs)
 
 

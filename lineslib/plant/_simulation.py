@@ -75,8 +75,9 @@ class PlantRun:
         return run
 
     def fill(self, buffers: Sequence[int]) -> None:
-        """Put more parts into these unlimited buffers than will ever be taken."""
-        self._stations["ready"][list(buffers)] = _NEVER_EMPTY
+        """Fill these buffers; an unlimited one with more parts than will ever be taken."""
+        capacities = self._stations["capacity"][list(buffers)]
+        self._stations["ready"][list(buffers)] = np.minimum(capacities, _NEVER_EMPTY)
 
     def resume_lots(self, parts: Sequence[int]) -> None:
         """Begin with each machine this many parts after its last changeover."""

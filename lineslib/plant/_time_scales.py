@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from lineslib import simulation
 from lineslib.plant import _unlimited
 from lineslib.plant._approximation import exponential_stops
+from lineslib.plant._meeting import meeting_time
 from lineslib.plant._station import Station
 from lineslib.simulation import Profile, Stop
 
@@ -65,6 +66,15 @@ def settling_time(line: "PlantLine", profiles: Sequence[Profile]) -> float:
         if line._crew_can_be_busy:  # The waits for repair may turn any buffer's drift round.
             times.append(simulation.settling_time(members, own, own))
     return max(times) + simulation.RELAXATIONS * period(line)
+
+
+def measured_settling_time(line: "PlantLine", profiles: Sequence[Profile], longest: float) -> float:
+    """The same from trial runs of up to `longest`; infinite if they cannot tell."""
+    if line.pallets or math.inf in line.buffers:
+        return math.inf
+    nothing = [0] * len(line.buffers)
+    machines = simulation.settling_time(profiles, nothing, nothing)
+    return machines + simulation.RELAXATIONS * (meeting_time(line, longest) + period(line))
 
 
 def _capacities(line: "PlantLine", profiles: Sequence[Profile]) -> list[float]:

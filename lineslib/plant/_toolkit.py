@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 _SCORED_PARTS, _MOST_SCORED_PARTS = 30_000, 200_000  # in a run that scores an allocation
 _AMPLE_BATCHES = 2  # per buffer; with fewer, it matters that the parts move in batches
 _PHASE_SECONDS = 0.01
+_CHEAP_WARM_UP_SECONDS, _TRIAL_SECONDS = 0.05, 0.15  # of one run
 _REJECTS_PER_EVENT = 30  # Drawing this many takes as long as an event.
 _TIME_SHARES = {
     "working": "efficiency",
@@ -167,7 +168,12 @@ class PlantToolkit(Toolkit):
 
     @cached_property
     def settling_time(self) -> float:
-        return _time_scales.settling_time(self.line, self.profiles)
+        # The formula can be a hundred times too long on a long line with small buffers.
+        estimate = _time_scales.settling_time(self.line, self.profiles)
+        if estimate <= self.time_simulated_in(_CHEAP_WARM_UP_SECONDS):
+            return estimate
+        longest = min(estimate / simulation.RELAXATIONS, self.time_simulated_in(_TRIAL_SECONDS))
+        return min(estimate, _time_scales.measured_settling_time(self.line, self.profiles, longest))
 
     def _steady_start(self) -> PlantRun:
         start = PlantRun(self.line)

@@ -56,12 +56,17 @@ def test_a_shared_technician_can_get_a_colleague():
     assert (row.machine, row.gain_percent) == ("", pytest.approx(100 * (rates[0] / rates[1] - 1)))
 
 
-def test_stops_too_rare_for_the_runs_are_named(monkeypatch):
-    monkeypatch.setattr(_improvements, "_FEWEST_SECONDS", 0.1)
+def test_stops_too_rare_for_the_runs_are_named():
     line = ll.PlantLine([Machine.from_times(1, 1e7, 1e6, name="Kiln")], [])
     with pytest.warns(UserWarning, match="rare stops of Kiln|too slow to settle") as caught:
-        improvements(line)
+        improvements(line, effort=0.05)
     assert "rare-stops" in [warning.message.args[0].code for warning in caught]
+
+
+def test_more_effort_narrows_the_margins():
+    line = ll.PlantLine([OVEN, PRESS], [5])
+    brief, longer = (improvements(line, effort=effort).half_width.sum() for effort in (0.02, 0.32))
+    assert 2 < brief / longer < 8
 
 
 @pytest.mark.parametrize("change", [0, 1, 10, -0.1, "10%"])

@@ -1,5 +1,6 @@
 import math
 
+import numpy as np
 import pytest
 
 from lineslib import Machine, PlantLine, Station
@@ -57,3 +58,18 @@ def test_a_run_too_short_to_tell_says_so():
     result = line_of([1, 0.99], [math.inf]).simulate(500, 200, warmup=0, seed=1)
     assert "unsettled-buffer" in [note.code for note in result.notes]
     assert result.buffer_levels[0] < math.inf
+
+
+@pytest.mark.parametrize("cycle_cvs", [(1, 1), (0, 0, 1)])
+def test_equal_branches_all_grow_and_still_set_the_pace(cycle_cvs):
+    count = len(cycle_cvs)
+    branches = [Station(Machine(1), cycle_cv=cv, feeds=count) for cv in cycle_cvs]
+    result = PlantLine([*branches, Machine(4)], [math.inf] * count).solve()
+    assert result.production_rate == pytest.approx(1, rel=0.005)
+    assert result.efficiency[-1] == pytest.approx(0.25, rel=0.005)
+    assert list(result.buffer_levels) == [math.inf] * count
+
+
+def test_infinity_of_any_type_means_no_limit():
+    line = line_of([1, 2], np.array([np.inf], "float32"), crew=math.inf, pallets=np.inf)
+    assert line == line_of([1, 2], [math.inf])

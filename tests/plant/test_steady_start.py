@@ -1,0 +1,73 @@
+"""Runs that stand for the steady state must not remember how a new line begins."""
+
+import math
+
+import numpy as np
+import pytest
+
+from lineslib import Machine, PlantLine, Station, design
+from lineslib.plant import _toolkit
+from lineslib.plant._meeting import meeting_time
+
+
+def in_lots(parts, time, **options):
+    return Station(Machine(1), changeover=(parts, time), **options)
+
+
+def test_equal_lots_stay_in_step_without_scrap():
+    result = PlantLine([in_lots(100, 50)] * 2, [0]).solve()
+    assert result.production_rate == pytest.approx(2 / 3, rel=0.002)
+
+
+def test_the_least_scrap_moves_equal_lots_apart():
+    # A new line would need 10**9 parts to get there. The two changeovers then seldom overlap.
+    line = PlantLine([in_lots(1000, 500, scrap=1e-6), in_lots(1000, 500)], [0])
+    assert line.simulate(20_000, 20, seed=1).production_rate == pytest.approx(1 / 2, rel=0.02)
+
+
+def test_parallel_machines_with_chance_change_over_at_different_moments():
+    def starved(cycle_cv):
+        line = PlantLine([in_lots(1000, 1000, count=2, cycle_cv=cycle_cv), Machine(1)], [0])
+        return line.simulate(12_000, 60, seed=1).starvation[1]
+
+    # In step, each works for 2,000 and then both stop for 1,000. Apart, one covers for the other.
+    assert starved(0) == pytest.approx(1 / 3, abs=0.02)
+    assert starved(0.001) < 0.29
+
+
+@pytest.mark.parametrize("lot", [10**5, 10**9])
+def test_the_margin_allows_for_a_run_of_few_lots(lot):
+    result = PlantLine([in_lots(lot, lot / 5)], [])._toolkit().estimate(0.003, 0.5, seed=1)
+    assert abs(result.production_rate - 1 / 1.2) <= result.half_width.production_rate
+
+
+def test_a_run_without_a_good_part_has_a_margin():
+    result = PlantLine([Station(Machine(1), scrap=1 - 1e-9)], []).simulate(100, seed=1)
+    assert result.production_rate == 0
+    assert result.half_width.production_rate == pytest.approx(1e-9)
+
+
+def test_gains_do_not_depend_on_where_a_run_ends_in_its_lot():
+    table = design.improvements(PlantLine([in_lots(12_000, 2400)], []), effort=0.2)
+    rows = table.set_index("lever").loc[["faster cycle", "shorter changeover"]]
+    truths = 100 * (1.2 / np.array([1 / 1.1 + 0.2, 1.18]) - 1)
+    assert np.all((rows.gain_percent - truths).abs() <= 1.5 * rows.half_width + 0.01)
+
+
+def test_an_empty_run_meets_a_full_one_when_its_buffer_has_filled():
+    line = PlantLine([Machine(1.1), Machine(1)], [100])
+    assert 1000 <= meeting_time(line, 10_000) < 1400
+    assert meeting_time(line, 900) == math.inf
+
+
+def test_trial_runs_shorten_the_warm_up_of_a_long_line(monkeypatch):
+    machines = [Machine.from_times(1 + i % 5 / 50, 400 + 90 * (i % 7), 20) for i in range(25)]
+    line = PlantLine(machines, [8] * 24)
+    monkeypatch.setattr(_toolkit, "_CHEAP_WARM_UP_SECONDS", math.inf)
+    estimate = line._toolkit().settling_time
+    monkeypatch.setattr(_toolkit, "_CHEAP_WARM_UP_SECONDS", 0)
+    measured = line._toolkit().settling_time
+    assert measured < estimate / 2
+    early, late = (line.simulate(2000, 8, warmup=n * measured, seed=n) for n in (1, 3))
+    margin = early.half_width.work_in_process + late.half_width.work_in_process
+    assert early.work_in_process == pytest.approx(late.work_in_process, abs=margin)
