@@ -29,7 +29,7 @@ def as_fluid(line: "PlantLine") -> FluidLine:
         _as_machine(station, share) for station, share in zip(stations, yields, strict=True)
     ]
     capacities = np.minimum(np.add(line.buffers, _WHOLE_PARTS) + spare_places(line), _UNLIMITED)
-    return FluidLine(machines, capacities * yields[:-1])
+    return FluidLine(machines, (capacities * yields[:-1]).tolist())
 
 
 def spare_places(line: "PlantLine") -> Floats:

@@ -114,9 +114,9 @@ class PlantRun:
         )
 
     def _advance(self, duration: float) -> float:
-        limits = (duration, math.inf) if self.pace is None else (math.inf, duration * self.pace)
+        time, parts = (math.inf, duration * self.pace) if self.pace else (duration, math.inf)
         arrays = self._stations, self._machines, self._modes, self._events, self._pending
-        return _kernel.advance(*arrays, self._shared, *map(float, limits), stop_flag())
+        return _kernel.advance(*arrays, self._shared, float(time), float(parts), stop_flag())
 
     def _controls(self, means: Floats) -> Floats:
         """The share of each station's time, and of its flow, that chance cost beyond the mean."""

@@ -125,7 +125,7 @@ def _draw(
     boxes = arranged(sketch, highlight)
     names = ["..." if len(run) > 1 else sketch.names[run[0]] for run, *_ in boxes]
     details = [_caption(sketch, run) for run, *_ in boxes]
-    columns, rows = (1 + max(box[axis] for box in boxes) for axis in (1, 2))
+    columns, rows = 1 + max(box.column for box in boxes), 1 + max(box.row for box in boxes)
     is_wrapped = boxes[-1].row > 0  # A tree ends in its top row.
     below = _HALF_HEIGHT + 0.12 + _TEXT_ROW * max(len(text.splitlines()) for text in details)
     row_height = below + _HALF_HEIGHT + 0.3
@@ -215,7 +215,7 @@ def _box(ax: Axes, x: float, y: float, count: int, *, stressed: bool) -> None:
     size, shape = (2 * _HALF_WIDTH, 2 * _HALF_HEIGHT), "round,pad=0,rounding_size=0.06"
     for behind in reversed(range(min(count, 3))):
         corner = (x - _HALF_WIDTH + behind * _STACKED / 2, y - _HALF_HEIGHT + behind * _STACKED)
-        outline = {"fc": face, "ec": edge, "lw": 1.0 if behind else width}
+        outline: dict[str, Any] = {"fc": face, "ec": edge, "lw": 1.0 if behind else width}
         ax.add_patch(FancyBboxPatch(corner, *size, boxstyle=shape, **outline))
 
 

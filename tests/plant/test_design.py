@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 import pytest
-from benchmarks._random_plants import random_plant
 
 import lineslib as ll
+from benchmarks._random_plants import random_plant
 from lineslib import Line, Machine, PlantLine, Station
 from lineslib.line import toolkit_of
 
