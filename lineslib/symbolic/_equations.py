@@ -149,8 +149,8 @@ def balance_equations(line: Line) -> Equations:
     if (rule := tools.symbolic_rule(parameters.symbol)) is None:
         return line.chain(max_states=MAX_STATES).balance_equations()
     check_size(line.state_count)
-    chain = Chain(rule, line.start_state(), time=line.time)
-    return from_rule(chain.states, rule, parameters, line.time)
+    states: tuple[Any, ...] = Chain(rule, line.start_state(), time=line.time).states
+    return from_rule(states, rule, parameters, line.time)
 
 
 def equations_of_chain(chain: Chain) -> Equations:
