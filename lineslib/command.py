@@ -11,7 +11,7 @@ from pathlib import Path
 from lineslib import __version__
 from lineslib._util import replace_files
 from lineslib.errors import ConvergenceError
-from lineslib.spreadsheet import write_template
+from lineslib.spreadsheet import for_the_command, write_template
 
 _EXAMPLES = """\
 examples:
@@ -34,7 +34,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         path = error.filename2 or error.filename
         return _fail(f"{path}: {error.strerror}" if path else str(error))
     except (ValueError, ConvergenceError) as error:
-        return _fail(str(error))
+        return _fail(for_the_command(str(error)))
     except KeyboardInterrupt:
         print("lineslib: interrupted; earlier files are as they were", file=sys.stderr)
         return _INTERRUPTED

@@ -15,6 +15,8 @@ from lineslib.toolkit import Toolkit
 _MOST_SHIFTS = 1_000_000
 _MOST_EVENTS_PER_SHIFT = 1e8  # about ten seconds
 _RUNS = 20  # enough for the margin of the mean to be known to about a sixth
+_FEWEST_RUNS = 5  # of a line that is slow to settle
+_AMPLE_SECONDS = 1.0  # for further runs, and again for gaps in which the buffers forget
 _SECONDS = 8.0  # the most for the warm-ups, and again for the gaps between shifts
 
 
@@ -181,10 +183,16 @@ def _running_shifts(
     and shifts are cut from each, far enough apart for the machines to forget their stops.
     """
     simulation.check_events(tools, duration * count)
-    run_count, budget = min(count, _RUNS), max(tools.time_simulated_in(_SECONDS), count * duration)
+    budget, ample = (
+        max(tools.time_simulated_in(seconds), count * duration)
+        for seconds in (_SECONDS, _AMPLE_SECONDS)
+    )
+    run_count = min(count, _RUNS)
+    if run_count * tools.settling_time > ample:
+        run_count = min(run_count, max(int(ample / tools.settling_time), _FEWEST_RUNS))
     warmup = min(tools.settling_time, budget / run_count)
     memory = max((profile.memory for profile in tools.profiles), default=tools.settling_time / 3)
-    wanted_gap = max(3 * memory, tools.settling_time / 20)
+    wanted_gap = max(3 * memory, min(tools.settling_time / 20, ample / count))
     gap, start = min(wanted_gap, budget / count), tools.steady_simulator()
 
     def shifts(job: tuple[np.random.Generator, int]) -> list[float]:

@@ -100,7 +100,9 @@ def _curve(plans: list[Allocation], limits: dict[str, list[float]]) -> pd.DataFr
     line, known = largest.line, {places(plan.buffers): plan for plan in plans}
     least, most = _range_of_totals(line, limits)
     span = max(max(known) - least, 2 * len(line.buffers))
-    wanted = {min(least + round(share * span), most) for share in _CURVE_SHARES}
+    # The largest buffers take longest to simulate, so the curve ends at a plan that adds places.
+    shares = [share for share in _CURVE_SHARES if share < 1 or largest is plans[0]]
+    wanted = {min(least + round(share * span), most) for share in shares}
     # Two simulated points that nearly coincide would show only their noise.
     totals = [total for total in wanted if all(abs(total - k) > span / 10 for k in known)]
     rows = [

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+import pandas as pd
+
 from lineslib import plotting
 from lineslib.design import Allocation
 from lineslib.line import toolkit_of
@@ -70,16 +72,25 @@ def appendix(study: Study) -> Iterator[Block]:
     if study.rate > 0:
         yield _every_change(study)
     if (curve := study.plans.curve) is not None:
-        rate, sizes = f"parts per {study.scale.period}", curve.filter(like="buffer_").to_numpy()
-        titles = ["total", rate, *(f"after {name}" for name in study.line.labels[:-1])]
-        rows = [
-            [as_typed(row.total), study.scale.rate(row.production_rate, study.rate)]
-            + [as_typed(size) for size in own]
-            for row, own in zip(curve.itertuples(), sizes, strict=True)
-        ]
-        yield Table("buffers", titles, rows)
+        yield _curve_table(study, curve)
     draw = partial(plotting.plot_blocking_and_starvation, study.performance, highlight=_mark(study))
     yield Picture("bottleneck", "How long each machine is blocked and starved", draw)
+
+
+def _curve_table(study: Study, curve: pd.DataFrame) -> Table:
+    scale, ceiling = study.scale, study.line.ceiling()
+    titles = ["total", f"parts per {scale.period}", "±"]
+    titles += [f"after {name}" for name in study.line.labels[:-1]]
+    rows: list[list[Cell]] = []
+    for row, sizes in zip(curve.itertuples(), curve.filter(like="buffer_").to_numpy(), strict=True):
+        rate = scale.rate(row.production_rate, study.rate)
+        width = margin(row.half_width * scale.factor, rate)
+        rows.append([as_typed(row.total), rate, width, *map(as_typed, sizes)])
+    if ceiling:
+        unlimited = as_typed(math.inf)
+        sizes = [unlimited] * len(study.line.buffers)
+        rows.append([unlimited, scale.rate(ceiling, study.rate), None, *sizes])
+    return Table("buffers", titles, rows)
 
 
 def _mark(study: Study) -> int | None:

@@ -13,7 +13,7 @@ from lineslib.line import Line
 from lineslib.notes import Note
 from lineslib.report._blocks import Cell
 from lineslib.report._wording import Scale, as_typed
-from lineslib.spreadsheet import read_sheet
+from lineslib.spreadsheet import for_the_command, read_sheet
 
 FileOrLine = str | os.PathLike[str] | Line
 _MAX_MACHINES = 100  # The time to try a change at every machine grows with its square.
@@ -30,6 +30,7 @@ class Source:
     settings: Mapping[str, Any]
     notes: Sequence[Note] = ()
     unused: Sequence[str] = ()
+    shift: str | None = None  # if the sheet has figures per shift
 
     @property
     def scale(self) -> Scale:
@@ -45,7 +46,11 @@ def source_of(file: FileOrLine, **reading: Any) -> Source:
         read = read_sheet(file, **{key: value for key, value in reading.items() if value})
         rows = [list(map(_cell, row)) for row in read.rows]
         name = Path(file).name
-        source = Source(name, read.line, read.titles, rows, read.settings, read.notes, read.unused)
+        notes = [Note(for_the_command(note), note.code) for note in read.notes]
+        shift = f"{read.shift_hours!r}h" if read.shift_hours else None
+        source = Source(
+            name, read.line, read.titles, rows, read.settings, notes, read.unused, shift
+        )
     if (count := len(source.line.labels)) > _MAX_MACHINES:
         raise ValueError(
             f"a report takes at most {_MAX_MACHINES} machines, and {source.name} has {count}; in "

@@ -12,7 +12,7 @@ import pandas as pd
 
 from lineslib import design, simulation
 from lineslib._util import Floats
-from lineslib.design import ShiftOutput
+from lineslib.design import Allocation, ShiftOutput
 from lineslib.line import Line, toolkit_of
 from lineslib.notes import Note, as_notes
 from lineslib.performance import Performance
@@ -25,6 +25,7 @@ ROUNDING = 1e-9  # of a rate
 _PRECISION = 0.002
 _SECONDS = 5.0  # for the rate, and again for the shifts, as `Toolkit` estimates them
 _FEWEST_SHIFTS, _MOST_SHIFTS = 20, 500
+_WARM_UP_SECONDS = 0.05  # for each run of shifts with the planned buffers
 _LONGEST_SHIFT_SECONDS = 5.0  # of computing, for one shift
 # The first of these levers that a line has shows its bottleneck.
 SPEED_LEVERS = {
@@ -41,7 +42,7 @@ _NO_IMPROVEMENTS = pd.DataFrame(
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """The answers for one line. `planned_shifts` are those with the buffers for the target."""
+    """The answers for one line. Any `planned_shifts` are those with the buffers for the target."""
 
     source: Source
     brief: Brief
@@ -176,12 +177,13 @@ def study(
     (0.4, (4,))
     """
     with recorded_warnings() as notes:
+        reading["shift"] = shift if isinstance(shift, str) else None
         source = source_of(file, **reading)
         line = source.line
         brief = brief_for(
             line,
             target=target,
-            shift=shift,
+            shift=source.shift if shift is None else shift,
             demand=demand,
             actual=actual,
             change=change,
@@ -196,7 +198,7 @@ def study(
         improvements = design.improvements(line, brief.change) if rate > 0 else _NO_IMPROVEMENTS
         plans = buffer_plans(line, performance, brief)
         plan = plans.for_target if brief.target and brief.target > rate else None
-        planned_shifts = _shifts(plan.line, brief.shift) if plan else None
+        planned_shifts = _shifts(plan.line, brief.shift) if plan and _settles_soon(plan) else None
     compared = None
     if other is not None:
         with recorded_warnings() as its_own:
@@ -238,6 +240,12 @@ def _performance(line: Line) -> Performance:
         return solved
     run = toolkit_of(line).estimate(_PRECISION, _SECONDS, seed=1)
     return simulation.run_or_approximation(run, lambda: solved)
+
+
+def _settles_soon(plan: Allocation) -> bool:
+    """A plan meets its target in about half of all shifts, which is not worth a long wait."""
+    tools = toolkit_of(plan.line)
+    return tools.settling_time <= tools.time_simulated_in(_WARM_UP_SECONDS)
 
 
 def _shifts(line: Line, duration: float) -> ShiftOutput:

@@ -32,7 +32,8 @@ def summary(study: Study, more_warnings: Sequence[Note]) -> Summary:
     notes = [*study.warnings, *own, *more_warnings]
     retold = {"deadlock": _on_jam, "unbounded-buffer": _on_growth}
     warnings = [retold[n.code](study) if n.code in retold else in_plain_words(n) for n in notes]
-    remarks = [_on_actual(study), _on_what_if(study), on_rearranging(study, only_gains=True)]
+    remarks = [_without_a_new_machine(study), on_rearranging(study, only_gains=True)]
+    remarks += [_on_actual(study), _on_what_if(study)]
     return Summary(
         findings=[_output(study), _target(study), _constraint(study)],
         changes=[_change(study, row) for row in study.gains.head(_CHANGES).itertuples()],
@@ -66,7 +67,7 @@ def output_of(study: Study, plan: Allocation) -> str:
 
 def on_rearranging(study: Study, *, only_gains: bool = False) -> str:
     """What the best arrangement of today's places gains."""
-    plan, today = study.plans.rearranged, counted(places(study.line.buffers), "place")
+    plan, today = study.plans.rearranged, counted(places(study.line.buffers), "buffer place")
     if plan is None or len(plan.buffers) < 2:
         return ""
     if plan.buffers != study.line.buffers and gains_output(study, plan):
@@ -113,7 +114,7 @@ def _output(study: Study) -> Finding:
         f"That is {per_shift(study, study.rate)} parts in a shift of "
         f"{scale.time_text(study.brief.shift)}, on average.",
         f"Nine shifts in ten make at least {math.floor(study.shifts.promise(0.9)):,}.",
-        f"The margin is ± {width} per {scale.period}." if width else "",
+        f"The average is good to ± {width} per {scale.period}." if width else "",
     )
     return Finding("Output", scale.rate_text(study.rate), detail)
 
@@ -121,7 +122,7 @@ def _output(study: Study) -> Finding:
 def _target(study: Study) -> Finding:
     target, scale = study.brief.target, study.scale
     shifts = (
-        f"Of single shifts, {chance_text(study.shifts, study.demand)} make "
+        f"Of all shifts, {chance_text(study.shifts, study.demand)} make at least "
         f"{counted(study.demand, 'part', 6)}."
     )
     if target is None:
@@ -195,6 +196,15 @@ def _change(study: Study, row: Any) -> Finding:
         detail += f", worth {worth(study, extra)}"
     reached = " This alone meets the target." * _reaches(study, row)
     return Finding(row.machine or "Whole line", row.change, f"{detail}.{reached}")
+
+
+def _without_a_new_machine(study: Study) -> str:
+    """Buying machines often gains most, and costs most. Then name the best other change too."""
+    is_purchase = study.gains.lever == "one more machine"
+    if is_purchase.all() or not is_purchase.head(_CHANGES).all():
+        return ""
+    best = _change(study, next(study.gains[~is_purchase].itertuples()))
+    return f"The best change without another machine is {best.topic}: {best.answer}. {best.detail}"
 
 
 def _on_actual(study: Study) -> str:

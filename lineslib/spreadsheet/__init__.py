@@ -8,5 +8,6 @@ builds the line from these, and `_unused` names the rest. All synonyms are in `_
 from lineslib.spreadsheet._lines import Reading
 from lineslib.spreadsheet._reader import read_line, read_sheet
 from lineslib.spreadsheet._template import write_template
+from lineslib.spreadsheet._titles import for_the_command
 
-__all__ = ["Reading", "read_line", "read_sheet", "write_template"]
+__all__ = ["Reading", "for_the_command", "read_line", "read_sheet", "write_template"]

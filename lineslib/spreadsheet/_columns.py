@@ -7,7 +7,7 @@ from typing import NamedTuple
 from lineslib.spreadsheet._layout import Layout
 from lineslib.spreadsheet._numbers import is_number
 from lineslib.spreadsheet._table import text_of
-from lineslib.spreadsheet._titles import SYNONYM, Sense, Titles, how_to_tell
+from lineslib.spreadsheet._titles import SYNONYM, TOLD, Sense, Titles, how_to_tell
 from lineslib.spreadsheet._units import RATES, TIMES, Unit, parse_unit
 from lineslib.spreadsheet._vocabulary import CAPACITIES, TITLES, is_empty
 
@@ -17,10 +17,13 @@ _ALTERNATIVES = {
     "failure_rate": "mtbf",
     "repair_rate": "mttr",
     "buffer_after": "buffer",
+    "downtime_share": "availability",
+    "changeover_rate": "changeover_interval",
     "yield": "scrap",
     "cycle_sd": "cycle_cv",
     "repair_sd": "repair_cv",
 }
+_TIME_OR_SHARE = {*TITLES["downtime"]} & {*TITLES["downtime_share"]}
 
 
 class Column(NamedTuple):
@@ -72,12 +75,18 @@ class Columns:
         texts = (text_of(row.cell(position)) for row in self._layout.body)
         return [text for text in texts if not is_empty(text)]
 
+    def _has_percent(self, position: int) -> bool:
+        return any("%" in text for text in self._texts(position))
+
     def _suits(self, position: int, sense: Sense) -> bool:
         """Whether the cells bear out one sense of a title that has several."""
         if sense.meaning == "count" and sense.words == "machines":
             return all(map(is_number, self._texts(position)))
+        if sense.meaning in ("downtime", "downtime_share") and sense.words in _TIME_OR_SHARE:
+            is_share = parse_unit(sense.unit) == Unit("percent") or self._has_percent(position)
+            return sense.rank == TOLD or is_share == (sense.meaning == "downtime_share")
         if sense.meaning == "availability" and sense.words == "uptime" and not sense.unit:
-            has_percent = any("%" in text for text in self._texts(position))
+            has_percent = self._has_percent(position)
             return has_percent or "downtime" not in self._likeliest.values()
         if sense.meaning == "buffer" and sense.words in CAPACITIES:
             speeds = [i for i, name in self._likeliest.items() if name in ("cycle_time", "rate")]

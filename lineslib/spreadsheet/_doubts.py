@@ -12,7 +12,13 @@ from lineslib.spreadsheet._columns import Column
 from lineslib.spreadsheet._rows import Entry
 from lineslib.spreadsheet._sheet import IF_PARALLEL, USE_PLANT, Sheet
 from lineslib.spreadsheet._titles import SYNONYM, how_to_tell
-from lineslib.spreadsheet._vocabulary import BUFFER_NAMES, SUMMARIES, words_of
+from lineslib.spreadsheet._vocabulary import (
+    BESIDE_A_SUMMARY,
+    BUFFER_NAMES,
+    SUMMARIES,
+    WHOLE_LINE,
+    words_of,
+)
 
 Pairs = Sequence[tuple[Entry, Machine]]
 _FEW_CYCLES = 5  # between stops, for a real machine
@@ -44,7 +50,9 @@ def _doubt_a_total(sheet: Sheet, pairs: Pairs) -> None:
     total = sum(machine.cycle_time for _, machine in pairs)
     for entry, machine in (pairs[0], pairs[-1]) if len(pairs) > 2 else ():
         is_sum = math.isclose(2 * machine.cycle_time, total, rel_tol=1e-6)
-        is_so_named = any(word in SUMMARIES for word in words_of(entry.name))
+        words = {*words_of(entry.name)}
+        is_the_line = words <= {*BESIDE_A_SUMMARY} and words & {*WHOLE_LINE}
+        is_so_named = is_the_line or words & {*SUMMARIES}
         cause = f"the cycle time of {entry.name!r} is the sum of all the others"
         if is_sum and is_so_named:
             sheet.refuse(entry.rows[0], None, f"{cause}; remove this summary, or rename it")
@@ -129,8 +137,9 @@ def _doubt_a_speed(sheet: Sheet, pairs: Pairs, speed: Column) -> None:
 
 
 def _doubt_twins(sheet: Sheet, pairs: Pairs) -> None:
-    """Neighbours such as Mill A and Mill B, each much slower than the other machines."""
-    stems = [re.sub(r"(?:[ _#-]+[A-Za-z]|[ _#-]*\d+[a-z]?)$", "", entry.name) for entry, _ in pairs]
+    """Neighbours such as Mill A and Mill B, or 20A and 20B, each much slower than the others."""
+    ending = r"(?:[ _#-]+[A-Za-z]|(?<=\d)[A-Za-z]|(?<=\d)[.-]\d|[ _#-]*\d+)$"
+    stems = [re.sub(ending, "", entry.name) for entry, _ in pairs]
     for (stem, (first, one)), (next_stem, (second, other)) in pairwise(
         zip(stems, pairs, strict=True)
     ):

@@ -24,7 +24,7 @@ def as_rate(value: Fraction, column: Column) -> float:
 def mode_numbers(sheet: Sheet) -> list[int]:
     """The numbers of the sets of columns that state a failure mode; 0 for the unnumbered set."""
     numbers = [0]
-    for number in range(MAX_MODES + 1):
+    for number in sorted({0, *(mode for _, mode in sheet.columns.chosen)}):
         found = {name for name in OF_A_MODE if sheet.find(name, number)}
         if number and len(found) > 1:
             numbers.append(number)
@@ -32,6 +32,13 @@ def mode_numbers(sheet: Sheet) -> list[int]:
             sheet.require("mttr", "repair_rate")
         if not number and found == {"mttr"}:
             sheet.require("mtbf", "failure_rate")
+    labelled = sheet.find("mtbf", numbers[-1]) if numbers[-1] > MAX_MODES else None
+    if labelled and (plain := sheet.find("mtbf")) and sheet.has_values(plain):
+        caution = (
+            f"was read as a further failure mode. If {plain.title!r} counts these stops already, "
+            "delete one of the two pairs of columns"
+        )
+        sheet.warn("labelled-mode", sheet.layout.header, labelled, caution)
     return numbers
 
 
@@ -179,7 +186,9 @@ def _availability(sheet: Sheet, row: Row, number: int) -> Fraction | None:
     column = sheet.column("availability", number)
     share = sheet.value(row, column)
     if share is not None and not 0 < share <= 1:
-        cause = f"must be above 0 and at most 1, or 100%, got {sheet.peek(row, column)}"
+        is_downtime = column and column.meaning == "downtime_share"
+        limits = "below 100%" if is_downtime else "above 0 and at most 1, or 100%"
+        cause = f"must be {limits}, got {sheet.peek(row, column)}"
         sheet.refuse(row, column, cause)
     return share
 

@@ -19,9 +19,9 @@ from lineslib.spreadsheet._inputs import Cell, Inputs, inputs_of_chances, inputs
 from lineslib.spreadsheet._machines import read_chances, read_machines
 from lineslib.spreadsheet._routing import in_sequence, in_series, route, warn_of_shared_steps
 from lineslib.spreadsheet._rows import Entry, group, refuse_several_lines, rows_with_data
-from lineslib.spreadsheet._settings import LABELS, find_statements, read_settings
+from lineslib.spreadsheet._settings import LABELS, find_statements, hours_in, read_settings
 from lineslib.spreadsheet._sheet import USE_PLANT, Sheet
-from lineslib.spreadsheet._stations import read_features
+from lineslib.spreadsheet._stations import changeovers_by_the_clock, read_features
 from lineslib.spreadsheet._table import Row, Table, text_of
 from lineslib.spreadsheet._titles import SYNONYM, Titles, how_to_tell
 from lineslib.spreadsheet._unused import name_the_unused
@@ -36,7 +36,8 @@ class Reading:
     `titles` and `rows` are a table of the inputs, in line order and in the sheet's units; a further
     failure mode has a further row. `settings` holds the crew and the pallets under their labels.
     `unused` has a phrase for each column, row, cell and sheet that did not go into the line.
-    `notes` holds every warning, also those about what is unused.
+    `notes` holds every warning, also those about what is unused. `shift_hours` is the length of
+    the shift by which figures per shift were converted, if there are any.
     """
 
     line: SheetLine
@@ -46,11 +47,15 @@ class Reading:
     settings: dict[str, int]
     unused: tuple[str, ...]
     notes: tuple[Note, ...]
+    shift_hours: float | None
 
 
-def read_table(table: Table, titles: Titles, model: str | None, decimal: str | None) -> Reading:
+def read_table(
+    table: Table, titles: Titles, model: str | None, decimal: str | None, shift: str | None
+) -> Reading:
     """Understand the cells of a file."""
     sheet = Sheet(table, titles, decimal)
+    sheet.shift_hours = hours_in(shift or "")
     sheet.require("machine")
     model, speed = _model_and_speed(sheet, model)
     statements = find_statements(sheet)
@@ -70,7 +75,8 @@ def read_table(table: Table, titles: Titles, model: str | None, decimal: str | N
         line, model, inputs = _timed(sheet, entries, speed, model, settings)
     unused = name_the_unused(sheet, table, statements, model)
     labelled = {LABELS[meaning]: value for meaning, value in settings.items()}
-    return Reading(line, model, *inputs, labelled, tuple(unused), tuple(sheet.notes))
+    hours = float(sheet.shift_hours) if sheet.shift_hours and sheet.counts_shifts else None
+    return Reading(line, model, *inputs, labelled, tuple(unused), tuple(sheet.notes), hours)
 
 
 def _model_and_speed(sheet: Sheet, model: str | None) -> tuple[str, Column]:
@@ -127,6 +133,10 @@ def _timed(
             _station(sheet, *each) for each in zip(entries, machines, features, strict=True)
         ]
         line = PlantLine(stations, sizes, time_unit=sheet.time_unit, **settings)
+        for i, changeover in changeovers_by_the_clock(sheet, entries, line).items():
+            features[i]["changeover"] = changeover
+            stations[i] = _station(sheet, entries[i], machines[i], features[i])
+        line = line.replace(stations=stations)
     elif model == "exponential":
         line = ExponentialLine(machines, [int(size) for size in sizes], time_unit=sheet.time_unit)
         if routes:

@@ -59,6 +59,8 @@ def number_in(cell: Any, mark: str | None) -> Fraction:
     if not readings:
         has_unit = re.fullmatch(r"[\d.,]+ ?[a-z]+", text_of(cell)[:40])
         hint = "; the units of time are ms, s, min, h and d" * bool(has_unit)
+        if re.search(r"\d ?(?:±|\+/?-|[-–~]|to) ?\d", text_of(cell)[:40]):
+            hint = "; give the mean here, and any spread of a cycle in a column Cycle time SD"
         raise ValueError(f"{shown} is not a number{hint}")
     if len(set(readings.values())) > 1 and mark is None:
         low, high = sorted(readings.values())

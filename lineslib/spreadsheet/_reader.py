@@ -82,10 +82,12 @@ def read_sheet(
     encoding: str | None = None,
     decimal: str | None = None,
     columns: Mapping[str, str] | None = None,
+    shift: str | None = None,
 ) -> Reading:
     """Read a line as `read_line` does, and return how it was understood in place of warning.
 
     Without a `model`, a sheet of times gives a plant line, and one of chances a Bernoulli line.
+    `shift`, such as "8h", serves for figures per shift if the sheet does not state its length.
     """
     if model is not None:
         checks.choice("model", model, _MODELS)
@@ -93,7 +95,7 @@ def read_sheet(
         checks.choice("decimal", decimal, (".", ","))
     titles, path = Titles(columns), Path(path)
     try:
-        return read_table(_load(path, sheet, encoding, titles), titles, model, decimal)
+        return read_table(_load(path, sheet, encoding, titles), titles, model, decimal, shift)
     except ValueError as error:
         raise ValueError(f"{path.name}: {error}") from error.__cause__
 

@@ -101,10 +101,14 @@ def _steps(sheet: Sheet, rows: Sequence[Row], column: Column | None) -> dict[int
 
 
 def _by_label(sheet: Sheet, entries: Sequence[Entry]) -> dict[str, Entry]:
-    """Each station under its name, and under its step number if no other has the same."""
-    steps = [sheet.peek(entry.rows[0], sheet.find("sequence")).casefold() for entry in entries]
-    uses = Counter(steps)
-    labels = {step: entry for step, entry in zip(steps, entries, strict=True) if uses[step] == 1}
+    """Each station under its name, and under its ID or step number if no other has the same."""
+    labels: dict[str, Entry] = {}
+    for column in sheet.columns.known:
+        if column.meaning in ("machine", "sequence"):
+            texts = [sheet.peek(entry.rows[0], column).casefold() for entry in entries]
+            uses = Counter(texts)
+            own = {text: e for text, e in zip(texts, entries, strict=True) if uses[text] == 1}
+            labels = labels | own if column.meaning == "sequence" else own | labels
     return labels | {entry.name.casefold(): entry for entry in entries}
 
 

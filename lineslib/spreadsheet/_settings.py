@@ -1,12 +1,13 @@
-"""What a sheet says of the whole line: its repair crew, its pallets and its unit of time."""
+"""What a sheet says of the whole line: its repair crew, its pallets, its shift and unit of time."""
 
 import re
+from fractions import Fraction
 from typing import NamedTuple
 
 from lineslib._util import units
 from lineslib.spreadsheet._sheet import Sheet
 from lineslib.spreadsheet._table import Row, text_of
-from lineslib.spreadsheet._vocabulary import TITLES, key
+from lineslib.spreadsheet._vocabulary import SHIFT_LENGTH, TITLES, key
 
 LABELS = {"crew": "Repair crew", "pallets": "Pallets"}
 _MOST = 10**6
@@ -21,7 +22,7 @@ class Statement(NamedTuple):
 
 
 def find_statements(sheet: Sheet) -> list[Statement]:
-    """The statements above, within and below the table. One on the unit takes effect at once."""
+    """The statements around and within the table. The unit and the shift take effect at once."""
     found = [each for row in sheet.layout.above for each in _statements_in(row)]
     speed, buffer = sheet.find("cycle_time"), sheet.find("buffer")
     follows_a_buffer = True
@@ -33,6 +34,8 @@ def find_statements(sheet: Sheet) -> list[Statement]:
     for statement in found:
         if statement.meaning == "unit":
             sheet.default_unit = statement.value
+        elif statement.meaning == "shift":
+            sheet.shift_hours = hours_in(statement.value)
     return found
 
 
@@ -59,10 +62,23 @@ def read_settings(sheet: Sheet, statements: list[Statement], rows: list[Row]) ->
     return settings
 
 
+def hours_in(duration: str) -> Fraction | None:
+    """The hours in a text such as "450 min"; None if it is no duration, or has no unit."""
+    try:
+        value, unit = units.parse_duration(re.sub(r",(?=\d\d?\b)", ".", duration))
+    except ValueError:
+        return None
+    return Fraction(value) * units.SECONDS[unit] / units.SECONDS["h"] if unit else None
+
+
 def _statements_in(row: Row) -> list[Statement]:
     """A row's statements, if it holds nothing else."""
     text = ":".join(filter(None, map(text_of, row.cells))).casefold()
     text = re.sub(r"^\(?(?:all )?times? (?:are )?in (\w+)[.)]*$", r"unit:\1", text)
+    shift = re.fullmatch(r"([^:=(\[]+)(?:[(\[](\w+)[)\]])?[:= ]+(\d[\d.,:]*?)[: ]*(\D*)", text)
+    if shift and key(shift[1]) in SHIFT_LENGTH:
+        length = f"{shift[3]} {shift[4] or shift[2] or ''}"
+        return [Statement(row, "shift", length)] if hours_in(length) else []
     pieces = [piece.strip() for piece in re.split("[:=]", text) if piece.strip()]
     if len(pieces) % 2:
         return []

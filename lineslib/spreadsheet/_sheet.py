@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
+from functools import cached_property
 from typing import NoReturn
 
 from lineslib._util import units
@@ -11,12 +12,20 @@ from lineslib.notes import Note
 from lineslib.spreadsheet._columns import Column, Columns
 from lineslib.spreadsheet._layout import lay_out
 from lineslib.spreadsheet._numbers import decimal_mark, is_number, number_in, split_unit
-from lineslib.spreadsheet._table import HoursAndMinutes, Row, Table, capitalised, text_of
+from lineslib.spreadsheet._table import (
+    HoursAndMinutes,
+    Row,
+    ShownWithUnit,
+    Table,
+    capitalised,
+    text_of,
+)
 from lineslib.spreadsheet._titles import SYNONYM, Titles, how_to_tell, listed
 from lineslib.spreadsheet._units import COUNTS, RATES, SHARES, TIMES, Unit, complaint, parse_unit
 from lineslib.spreadsheet._vocabulary import UNLIMITED, is_empty, key
 
 USE_PLANT = 'model="plant" (--model plant)'
+STATE_THE_SHIFT = "State its working time in a row above the table, as in Shift: 8 h"
 IF_PARALLEL = (
     "If they work in parallel, give them one row, with a column Number of machines, which "
     f"{USE_PLANT} reads"
@@ -32,6 +41,8 @@ class Sheet:
         self.notes = list(table.notes)
         self.used: dict[tuple[int, int], None] = {}  # row numbers and positions, in order
         self.default_unit = ""  # of bare times, if the sheet states one for all
+        self.shift_hours: Fraction | None = None  # for rates per shift
+        self.counts_shifts = False  # whether such a rate has been read
         self.time_unit: str | None = None
         self.units_seen: dict[str, Unit] = {}
         numeric = {
@@ -109,7 +120,8 @@ class Sheet:
         """Choose the unit to which all is converted: that of the first cycle time or rate."""
         row = next((row for row in rows if self.peek(row, speed)), None)
         unit = self.quantity(row, speed)[1] if row else speed.unit
-        self.time_unit = speed.unit.time if speed.unit.kind in ("time", "rate") else unit.time
+        is_titled = speed.unit.kind in ("time", "rate") and speed.unit.time != "shift"
+        self.time_unit = speed.unit.time if is_titled else unit.time
         holder = self.columns.units_of.get(speed.position)
         beyond = [i for i, each in self.columns.units_of.items() if each == holder and i > each]
         if holder == speed.position + 1 and beyond:
@@ -122,6 +134,15 @@ class Sheet:
 
     def quantity(self, row: Row, column: Column) -> tuple[Fraction, Unit]:
         """The number in a cell that is not empty, and its unit, wherever that is written."""
+        value, unit = self._as_written(row, column)
+        if unit.time != "shift":
+            return value, unit
+        if self.shift_hours is None:
+            self.refuse(row, column, f"how long is a shift? {STATE_THE_SHIFT}")
+        self.counts_shifts = True
+        return value / self.shift_hours, unit._replace(time="h")
+
+    def _as_written(self, row: Row, column: Column) -> tuple[Fraction, Unit]:
         self.used[row.number, column.position] = None
         cell, unit = row.cell(column.position), self._unit(row, column)
         if column.meaning in TIMES and (seconds := self._duration(row, column, unit)) is not None:
@@ -147,15 +168,20 @@ class Sheet:
         return value, unit
 
     def value(self, row: Row, column: Column | None) -> Fraction | None:
-        """The number in a cell, or None if it is empty. Times and rates are in `time_unit`."""
+        """The number in a cell, or None if it is empty. Times and rates are in `time_unit`.
+
+        A share of downtime is given as the availability that it leaves.
+        """
         if column is None or not self.text(row, column):
             return None
         value, unit = self.quantity(row, column)
         if column.meaning in SHARES:
-            return self._share(row, column, value, unit)
+            share = self._share(row, column, value, unit)
+            return 1 - share if column.meaning == "downtime_share" else share
         if column.meaning not in TIMES + RATES or not value:
             return value
-        self.units_seen.setdefault(column.meaning, column.unit if column.unit.time else unit)
+        is_titled = column.unit.time in units.SECONDS
+        self.units_seen.setdefault(column.meaning, column.unit if is_titled else unit)
         if unit.counted and not unit.time:  # in cycles or parts, which the caller converts
             return value
         if bool(unit.time) != bool(self.time_unit):
@@ -206,10 +232,20 @@ class Sheet:
         column = column or self.find("machine")
         return self.layout.cell(row, column.position) if column else self.layout.row(row)
 
+    @cached_property
+    def _formats_give_units(self) -> bool:
+        """Whether every mean time has a unit, once those that its format shows are counted."""
+        columns = filter(None, map(self.find, ("cycle_time", "mtbf", "mttr")))
+        bare = [column.position for column in columns if not column.sense.unit]
+        cells = (row.cell(position) for row in self.layout.body for position in bare)
+        return not any(type(cell) in (int, float) and cell for cell in cells)
+
     def _unit(self, row: Row, column: Column) -> Unit:
         if column.sense.unit or column.meaning not in TIMES + RATES:
             return column.unit
-        written = self.default_unit
+        written, cell = self.default_unit, row.cell(column.position)
+        if isinstance(cell, ShownWithUnit) and self._formats_give_units:
+            written = cell.unit
         if (position := self.columns.units_of.get(column.position)) is not None:
             self.used[row.number, position] = None
             written = text_of(row.cell(position)) or written

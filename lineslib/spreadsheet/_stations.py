@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from typing import Any
 
 from lineslib.machine import Machine
+from lineslib.plant import PlantLine
+from lineslib.spreadsheet._failures import as_rate
 from lineslib.spreadsheet._machines import batch_as_lot
 from lineslib.spreadsheet._routing import Routes, in_series
 from lineslib.spreadsheet._rows import Entry
 from lineslib.spreadsheet._sheet import Sheet
 from lineslib.spreadsheet._table import Row
 from lineslib.spreadsheet._titles import TOLD, how_to_tell
-from lineslib.spreadsheet._vocabulary import TITLES
+from lineslib.spreadsheet._vocabulary import OF_ALL_MACHINES, TITLES, TITLES_WITH_A_UNIT, words_of
 
 _MAX_COUNT, _MAX_LOT = 1000, 10**9
 # Past these, a number is more likely to be something else.
@@ -37,7 +39,53 @@ def read_features(
         features.append({name: value for name, value in found.items() if value is not None})
     _doubt_small_percentages(sheet, entries)
     _doubt_whose_spread(sheet)
+    _doubt_whose_speed(sheet, entries, features)
     return features
+
+
+def changeovers_by_the_clock(
+    sheet: Sheet, entries: Sequence[Entry], line: PlantLine
+) -> dict[int, tuple[int, float]]:
+    """The lot and the time of the changeovers that are stated per shift, per hour or by interval.
+
+    The model counts parts between changeovers. A lot is what a machine makes from one to the next
+    when the line runs at the pace of its slowest station, changeovers included.
+    """
+    often = sheet.find("changeover_interval")
+    if not (often and sheet.has_values(often) and sheet.find("changeover_time")):
+        return {}
+    if often.unit.time == "shift" and sheet.shift_hours is None:
+        return {}
+    timed = {}
+    for i, (entry, station) in enumerate(zip(entries, line.stations, strict=True)):
+        if station.changeover:
+            continue
+        row, frequency = sheet.once(entry.rows, sheet.column("changeover_interval"))
+        time = sheet.once(entry.rows, sheet.column("changeover_time"))[1]
+        if frequency and time:
+            timed[i] = 1 / as_rate(frequency, often), float(time)
+            if time >= timed[i][0]:
+                sheet.refuse(row, often, "leaves no time between changeovers; check the units")
+        elif frequency != 0 and time != 0:
+            sheet.leave(entry.rows, often, sheet.find("changeover_time"))
+    if not timed:
+        return {}
+    alone = line.isolated_rates()
+    lost = {i: time / interval for i, (interval, time) in timed.items()}
+    pace = min(rate * (1 - lost.get(i, 0)) for i, rate in enumerate(alone))
+    found = {}
+    for i, (interval, time) in timed.items():
+        machine = line.stations[i].machine
+        cycles = machine.rate * machine.availability * pace / alone[i] * interval
+        found[i] = max(round(cycles), 1) * machine.batch, time
+    lots = ", ".join(f"{lot:,} at {entries[i].name!r}" for i, (lot, _) in found.items())
+    caution = (
+        f"was turned into the parts that each machine makes between changeovers, at the line's "
+        f"best pace: {lots}. If you know these numbers, enter them in a column Lot size"
+    )
+    day = ". A day was taken as 24 hours of work" * (often.unit.time == "d")
+    sheet.warn("lot-from-time", sheet.layout.header, often, caution + day)
+    return found
 
 
 def _count(sheet: Sheet, rows: Sequence[Row]) -> int | None:
@@ -101,6 +149,30 @@ def _doubt_small_percentages(sheet: Sheet, entries: Sequence[Entry]) -> None:
         if largest and 0 < (value := float(sheet.quantity(largest, column)[0])) <= limit:
             caution = f"was read as {value:g}%; if it means {value:.0%}, remove % from the title"
             sheet.warn("share-or-percent", largest, column, caution)
+
+
+def _doubt_whose_speed(
+    sheet: Sheet, entries: Sequence[Entry], features: Sequence[dict[str, Any]]
+) -> None:
+    """A "Capacity" or a "Station time" may be that of all the station's machines together."""
+    speed = sheet.require("cycle_time")
+    title = {*words_of(speed.title)}
+    is_vague = speed.sense.words in TITLES_WITH_A_UNIT["rate"] or title & {*OF_ALL_MACHINES}
+    if not is_vague or speed.sense.rank == TOLD or title & {"machine", "each"}:
+        return
+    for entry, given in zip(entries, features, strict=True):
+        if (count := given.get("count", 1)) > 1:
+            verb = "divide" if speed.meaning == "rate" else "multiply"
+            advice = f"If it is for all {count} together, {verb} it by {count}"
+            if speed.meaning == "rate" and "total" in title:
+                sheet.refuse(
+                    entry.rows[0],
+                    speed,
+                    f"is this for one machine? Then title the column Rate, with its unit. {advice} "
+                    "as well",
+                )
+            caution = f"was read as that of each machine. {advice}"
+            sheet.warn("whose-speed", entry.rows[0], speed, caution)
 
 
 def _doubt_whose_spread(sheet: Sheet) -> None:

@@ -29,6 +29,7 @@ class Table(NamedTuple):
     hidden_rows: frozenset[int] = frozenset()
     hidden_columns: frozenset[int] = frozenset()
     other_sheets: tuple[str, ...] = ()
+    struck_cells: frozenset[tuple[int, int]] = frozenset()  # rows and columns
 
 
 class Uncalculated(str):
@@ -37,6 +38,12 @@ class Uncalculated(str):
 
 class HoursAndMinutes(str):
     """A workbook's duration that is shown as h:mm. Whoever typed 1:30 may have meant m:ss."""
+
+
+class ShownWithUnit(float):
+    """A workbook's number whose format shows a unit of time after it, as in 12 min."""
+
+    unit = ""
 
 
 def text_of(cell: Any) -> str:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
+from itertools import combinations_with_replacement
 from typing import Any, NamedTuple
 
 from lineslib.spreadsheet import _vocabulary as words
@@ -15,16 +16,17 @@ MAX_MODES = 20
 HEADER_ROWS = 200
 # Where two columns give the same thing, the one of lower rank is read.
 TOLD, FIRST, SECOND, SYNONYM = range(4)
-OF_A_MODE = (
-    *("mtbf", "failure_rate", "mttr", "repair_rate"),
-    *("availability", "stops", "downtime"),
-)
+_MEAN_TIMES = ("mtbf", "failure_rate", "mttr", "repair_rate")
+OF_A_MODE = (*_MEAN_TIMES, "availability", "downtime_share", "stops", "downtime")
 _ONLY_ASKED_ABOUT = ("oee", "takt", "product")
 _BRACKETS = r"[(\[{]\s*((?:\[h+\])?.*?)\s*[)\]}]"
 
 
 class Sense(NamedTuple):
-    """One way to understand a title. `unit` is as written, and `mode` numbers a failure mode."""
+    """One way to understand a title. `unit` is as written, and `mode` numbers a failure mode.
+
+    A mode that is labelled by a word has a number above `MAX_MODES`.
+    """
 
     meaning: str
     unit: str = ""
@@ -89,6 +91,14 @@ def how_to_tell(title: str, meaning: str) -> str:
     return f'columns={{"{title}": "{meaning}"}} (--column "{title}={meaning}")'
 
 
+def for_the_command(message: str) -> str:
+    """A message that says what to type in Python and in the command, with the command's alone."""
+    both = r'(?:columns=\{".*?": "[^"]*"\}|model="\w+") \((--column ".*?=[^"]*"|--model \w+)\)'
+    return re.sub(
+        r"\b(model|sheet|decimal|columns) \((--\w+)\)", r"\2", re.sub(both, r"\1", message)
+    )
+
+
 def _meaning(title: str, meaning: str) -> Sense:
     if key(meaning) == "ignore":
         return Sense("ignore", rank=TOLD)
@@ -124,6 +134,7 @@ def _senses(title: str) -> tuple[Sense, ...]:
     found = _named_senses(text)
     if found and found[0].meaning in TIMES + RATES and re.search(r"(?<!per)(?<!in) units?$", text):
         return ()  # "MTBF unit" holds the units of another column.
+    found = found or _labelled_senses(text)
     if found and not found[0].complaint:
         return found
     alone = parse_unit(text) or Unit()  # A title may be only a unit, such as "Parts per hour".
@@ -145,9 +156,27 @@ def _named_senses(text: str) -> tuple[Sense, ...]:
     return ()
 
 
+def _labelled_senses(text: str) -> tuple[Sense, ...]:
+    """The senses of a title such as "Jam MTBF (min)" or "MTTR, minor stops (s)"."""
+    pieces = list(re.finditer(r"[^\W\d]+", text))
+    for first, last in combinations_with_replacement(range(len(pieces)), 2):
+        label = [key(piece[0]) for piece in pieces[first : last + 1]]
+        kind = "".join(word for word in label if word not in words.BESIDE_A_KIND_OF_STOP)
+        kind = kind if kind in words.KINDS_OF_STOP else kind.removesuffix("s")
+        if kind in words.KINDS_OF_STOP:
+            rest = f"{text[: pieces[first].start()]} {text[pieces[last].end() :]}"
+            senses = _named_senses(re.sub(r"\(\s*\)", "", rest).strip(" :,-–"))
+            if senses and senses[0].meaning in _MEAN_TIMES and not senses[0].mode:
+                mode = MAX_MODES + 1 + words.KINDS_OF_STOP.index(kind)
+                return (senses[0]._replace(mode=mode, rank=SYNONYM),)
+    return ()
+
+
 def _wordings(text: str) -> Iterator[tuple[str, int]]:
     """The title, and then simpler wordings of it, each with the number of a failure mode or 0."""
-    if per_part := re.fullmatch(r"(.*time) ?(?:per |/ ?)(part|piece|unit) ?[(\[](.+)[)\]]", text):
+    if per_part := re.fullmatch(
+        r"(.*time) ?(?:per |/ ?)(part|piece|pc|unit) ?[(\[](.+)[)\]]", text
+    ):
         yield "{0} ({2}/{1})".format(*per_part.groups()), 0
     yield text, 0
     mode = 0

@@ -5,14 +5,14 @@ import unicodedata
 from typing import NamedTuple
 
 from lineslib._util import units
-from lineslib.spreadsheet._vocabulary import COUNTED, NO_UNIT, key
+from lineslib.spreadsheet._vocabulary import COUNTED, NO_UNIT, SHIFT, SHORT_UNITS, key
 
 TIMES = (
     *("cycle_time", "cycle_sd", "mtbf", "mttr", "repair_sd", "changeover_time"),
-    *("run_time", "planned_time", "downtime"),
+    *("run_time", "planned_time", "downtime", "changeover_interval"),
 )
-RATES = ("rate", "failure_rate", "repair_rate")
-SHARES = ("p", "availability", "scrap", "yield", "cycle_cv", "repair_cv")
+RATES = ("rate", "failure_rate", "repair_rate", "changeover_rate")
+SHARES = ("p", "availability", "downtime_share", "scrap", "yield", "cycle_cv", "repair_cv")
 COUNTS = (
     *("buffer", "buffer_after", "buffer_before", "batch", "parts_per_cycle", "lot_size"),
     *("count", "stops", "crew", "pallets"),
@@ -25,7 +25,7 @@ class Unit(NamedTuple):
     """`kind` is time, clock, rate, count, percent or none. A clock's `time` is its first field's.
 
     `counted` is what a count or a rate counts, or what a time is for: parts, cycles or failures.
-    A rate without a `time` is per part or per cycle.
+    A rate without a `time` is per part or per cycle. A rate's `time` may also be "shift".
     """
 
     kind: str = "none"
@@ -36,6 +36,7 @@ class Unit(NamedTuple):
 def parse_unit(text: str) -> Unit | None:
     """The unit that `text` spells, or None if it is not one."""
     text = unicodedata.normalize("NFKC", text).casefold().strip(" ()[]{}").removeprefix("in ")
+    text = SHORT_UNITS.get(text, text)
     if text in ("%", "percent", "pct", "prozent"):
         return Unit("percent")
     if not key(text) or key(text) in NO_UNIT:
@@ -52,6 +53,7 @@ def parse_unit(text: str) -> Unit | None:
     if len(below) != 1:
         return Unit("count", None, counted) if counted and not below else None
     per_time, per_count = units.time_unit(below[0]), _COUNTED.get(key(below[0]))
+    per_time = "shift" if key(below[0]) in SHIFT else per_time
     if per_time and counted is not None:
         return Unit("rate", per_time, counted)
     if per_count and (time := units.time_unit(above)):
@@ -76,6 +78,8 @@ def complaint(meaning: str, unit: Unit | None, written: str) -> str | None:
         suits, allowed = kind == "percent", "% or none"
     elif meaning in COUNTS:
         suits, allowed = kind == "count", "parts" if COUNTS.index(meaning) < 6 else "a plain count"
+        if meaning.startswith("buffer") and kind == "time":
+            allowed += ": this time, multiplied by the line's speed"
     else:
         return None
     if suits or kind == "none":

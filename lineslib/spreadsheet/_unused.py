@@ -7,8 +7,8 @@ from lineslib.notes import Note
 from lineslib.spreadsheet._columns import Column
 from lineslib.spreadsheet._doubts import WHAT_OEE_IS
 from lineslib.spreadsheet._numbers import is_number
-from lineslib.spreadsheet._settings import Statement
-from lineslib.spreadsheet._sheet import USE_PLANT, Sheet
+from lineslib.spreadsheet._settings import LABELS, Statement
+from lineslib.spreadsheet._sheet import STATE_THE_SHIFT, USE_PLANT, Sheet
 from lineslib.spreadsheet._table import Row, Table, capitalised, text_of
 from lineslib.spreadsheet._titles import OF_A_MODE, how_to_tell
 from lineslib.spreadsheet._vocabulary import is_empty
@@ -17,10 +17,11 @@ _MOST_NAMED = 30  # in one note; the list of what is unused has them all
 _OF_A_PLANT = (
     *("count", "cycle_cv", "cycle_sd", "repair_cv", "repair_sd", "scrap", "yield", "feeds"),
     *("fed_by", "changeover_time", "lot_size", "batch", "parts_per_cycle", "crew", "pallets"),
+    *("changeover_interval", "changeover_rate"),
 )
 _CHANGEOVERS = (
     "A changeover needs its time in a column Changeover time, and the parts made between "
-    "changeovers in a column Lot size: the output of a shift, divided by its changeovers"
+    "changeovers in a column Lot size, or their number in a column Changeovers per hour"
 )
 _TOTALS = "Totals stand in for an empty MTBF or MTTR, and need run time, stops and downtime"
 _OUTSIDE = "The first machine always has material, and the last always has room"
@@ -29,6 +30,8 @@ _REASONS = {
     **dict.fromkeys(("run_time", "planned_time", "stops", "downtime"), _TOTALS),
     "changeover_time": _CHANGEOVERS,
     "lot_size": f"{_CHANGEOVERS}. If these parts are made at once, title it Parts per cycle",
+    "changeover_interval": _CHANGEOVERS,
+    "changeover_rate": _CHANGEOVERS,
     "oee": WHAT_OEE_IS,
     "takt": "A takt time is the pace of demand, and not a machine's own cycle time",
     "p": "Only the Bernoulli model uses a chance of being up; here failures need MTBF and MTTR",
@@ -48,11 +51,15 @@ def name_the_unused(
     name = sheet.require("machine").position
     read = [row for row in layout.body if (row.number, name) in sheet.used]
     unused = _columns(sheet, read, model)
-    stated = {each.row.number: each.meaning for each in statements}
+    stated = {
+        each.row.number: each.meaning
+        for each in statements
+        if sheet.counts_shifts or each.meaning != "shift"
+    }
     numbers = {row.number for row in read}
     rows = []
     for row in (*layout.above, *layout.body):
-        if row.number in stated and stated[row.number] != "unit" and model != "plant":
+        if row.number in stated and stated[row.number] in LABELS and model != "plant":
             unused.append(_with_its_start(sheet, row))
             _add(sheet, "unused-row", unused[-1:], _pointer(sheet, model))
         elif row.number not in numbers and row.number not in stated:
@@ -61,6 +68,7 @@ def name_the_unused(
     sheets = [f"the sheet {title!r}" for title in table.other_sheets]
     _add(sheet, "unused-sheet", sheets)
     _name_the_hidden(sheet, table, read)
+    _name_the_struck(sheet, table, read)
     return [*unused, *rows, *sheets]
 
 
@@ -90,8 +98,13 @@ def _columns(sheet: Sheet, rows: Sequence[Row], model: str) -> list[str]:
 
 
 def _how_to_use(sheet: Sheet, model: str) -> str:
-    advice = f"To use a column, say what it means, as in {how_to_tell('TITLE', 'mtbf')}"
+    """The example is what the sheet most probably lacks."""
     never_fails = model != "bernoulli" and sheet.units_seen.keys().isdisjoint(OF_A_MODE)
+    example = "buffer" if sheet.has_noted("no-buffers") else "mtbf" if never_fails else "MEANING"
+    advice = (
+        "To use a column, give it a title from the template, or say what it means, as in "
+        + how_to_tell("TITLE", example)
+    )
     return advice + ". As the sheet was read, no machine ever fails" * never_fails
 
 
@@ -100,6 +113,10 @@ def _reason(sheet: Sheet, column: Column, model: str) -> str:
         return _pointer(sheet, model)
     if model == "bernoulli" and column.meaning in ("cycle_time", "rate", "mtbf", "mttr"):
         return _pointer(sheet, model)
+    often = sheet.find("changeover_interval")
+    lacks_shift = often and often.unit.time == "shift" and sheet.shift_hours is None
+    if lacks_shift and column.meaning.startswith("changeover"):
+        return f"Changeovers per shift need the length of a shift. {STATE_THE_SHIFT}"
     if column.meaning in _REASONS:
         return _REASONS[column.meaning]
     return capitalised(column.fault) if column.fault else ""
@@ -138,3 +155,11 @@ def _name_the_hidden(sheet: Sheet, table: Table, read: Sequence[Row]) -> None:
             f"Hidden in the workbook, but read: {_joined(places)}. Delete what is not in the line."
         )
         sheet.notes.append(Note(text, "hidden"))
+
+
+def _name_the_struck(sheet: Sheet, table: Table, read: Sequence[Row]) -> None:
+    cells = (cell[::-1] if sheet.layout.across else cell for cell in table.struck_cells)
+    numbers = {number for number, column in cells if (number, column - 1) in sheet.used}
+    if places := [_with_its_start(sheet, row) for row in read if row.number in numbers]:
+        text = f"Struck through, but read: {_joined(places)}. Delete what is not in the line."
+        sheet.notes.append(Note(text, "struck-through"))

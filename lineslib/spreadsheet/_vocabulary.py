@@ -23,15 +23,16 @@ def words_of(name: str) -> list[str]:
 
 
 def _keys(phrases: str) -> tuple[str, ...]:
-    return tuple(key(phrase) for phrase in phrases.split(","))
+    return tuple(key(phrase) for phrase in phrases.split(",") if phrase)
 
 
 # The titles of each meaning, besides the meaning's own name. Of several columns that could name
 # the machines, the one whose title comes first here does.
 _TITLES = {
     "count": """machines, parallel, in parallel, parallel units, servers, no machines, quantity,
-        qty, anzahl, anzahl maschinen, maschinenanzahl, nombre de machines, numero de maquinas,
-        cantidad de maquinas, numero di macchine, aantal machines, liczba maszyn,
+        no of m/c, qty, anzahl, anzahl maschinen, maschinenanzahl, nombre de machines,
+        numero de maquinas, cantidad de maquinas, numero di macchine, aantal machines,
+        liczba maszyn,
         количество станков, 台数, 设备数量, 机器数量""",
     "machine": """machine name, station name, workstation name, equipment name, name, workstation,
         station, equipment, work center, work centre, resource, asset, process, process name,
@@ -44,10 +45,10 @@ _TITLES = {
     "cycle_time": """cycle, ct, process time, processing time, operation time, machine time,
         machining time, machine cycle time, station time, service time, task time, time per part,
         time per piece, time per unit, time per cycle, cycle time per part, cycle time per piece,
-        cycle time per unit, zykluszeit, bearbeitungszeit, prozesszeit,
-        temps de cycle, tiempo de ciclo, tiempo ciclo, tiempo de proceso, tempo de ciclo,
-        tempo ciclo, tempo di ciclo, cyclustijd, czas cyklu, время цикла, 周期时间, 加工时间,
-        循环时间, サイクルタイム, 加工時間""",
+        cycle time per unit, shot time, run time per part, zykluszeit, bearbeitungszeit,
+        prozesszeit, temps de cycle, tiempo de ciclo, tiempo ciclo, tiempo de proceso,
+        tempo de ciclo, tempo ciclo, tempo di ciclo, cyclustijd, czas cyklu, время цикла,
+        周期时间, 加工时间, 循环时间, サイクルタイム, 加工時間""",
     "rate": """speed, machine speed, production rate, processing rate, service rate, run rate,
         cycle rate, geschwindigkeit, cadence, vitesse, velocidad, velocidade, velocita""",
     "mtbf": """mttf, time between failures, time between failure, time to failure,
@@ -60,6 +61,8 @@ _TITLES = {
     "failure_rate": "breakdown rate, ausfallrate, taux de panne, taux de defaillance, 故障率",
     "mttr": """mdt, time to repair, repair time, repair duration, time to restore, time to recover,
         mean downtime, average downtime, avg downtime, downtime per stop, downtime per failure,
+        mean stop, average stop, avg stop, mean stop time, average stop time, avg stop time,
+        mean stop duration, average stop duration, avg stop duration, time per stop,
         reparaturzeit, reparaturdauer, stordauer, temps de reparation, temps moyen de reparation,
         tiempo de reparacion, tiempo medio de reparacion, tempo de reparo, tempo medio de reparo,
         tmpr, tempo di riparazione, tempo medio di riparazione, reparatietijd, czas naprawy,
@@ -81,13 +84,15 @@ _TITLES = {
     "downtime": """stop time, breakdown time, unplanned downtime, total repair time, ausfallzeit,
         stillstandszeit, storzeit, temps d'arret, tiempo de parada, tiempo de paro, 停机时间,
         停止時間""",
+    "downtime_share": "downtime, unplanned downtime, unavailability, downtime rate, downtime ratio",
     "mode": """failure mode, failure type, failure cause, stop reason, fault, cause, reason,
         storgrund, storungsart, mode de defaillance, modo de falla""",
     "buffer": """buffer size, buffer capacity, buffer places, buffer slots, buffer spaces,
         buffer space, max buffer, queue, queue size, queue capacity, queue limit, storage,
-        storage capacity, wip limit, max wip, conveyor capacity, puffer, puffergrosse,
-        pufferkapazitat, pufferplatze, tampon, stock tampon, pulmon, almacen intermedio, pulmao,
-        polmone, bufor, буфер, накопитель, 缓冲区, 缓存, 缓冲区容量, バッファ""",
+        storage capacity, wip limit, max wip, conveyor capacity, accumulation, float, puffer,
+        puffergrosse, pufferkapazitat, pufferplatze, tampon, stock tampon, pulmon,
+        almacen intermedio, pulmao, polmone, bufor, буфер, накопитель, 缓冲区, 缓存, 缓冲区容量,
+        バッファ""",
     "buffer_after": """buffer to next, puffer danach, puffer nach, ausgangspuffer, stock aval,
         tampon aval, buffer de salida""",
     "buffer_before": """in buffer, buffer in, buffer in front, puffer davor, puffer vor,
@@ -119,6 +124,9 @@ _TITLES = {
         changeover interval, changeover parts, setup every, setup interval, tool change every,
         parts between changeovers, parts per changeover, parts between setups, parts per setup,
         parts per lot, losgrosse, taille de lot, tamano de lote, tamanho do lote, ロットサイズ""",
+    "changeover_interval": """changeover every, changeover after, setup every, setup interval,
+        tool change every, time between changeovers, time between setups""",
+    "changeover_rate": "",
     "feeds": """feeds into, feeds to, next, next station, next machine, next step, next operation,
         goes to, to, output to, destination, successor, downstream, downstream station, nachfolger,
         suivant, poste suivant, alimente, siguiente, alimenta, destino, 下道工序, 次工程""",
@@ -171,13 +179,14 @@ TITLES_WITH_A_UNIT = {
     "cycle_time": _keys("time, zeit, temps, tiempo, tempo"),
     "rate": _keys("capacity, output, throughput, leistung, ausbringung, capacidad, debit, 产能"),
     "mttr": _keys("repair, reparatur"),
+    "changeover_rate": _keys("""changeovers, setups, tool changes, number of changeovers,
+        no of changeovers, number of setups, no of setups, changeover frequency, setup frequency,
+        rustvorgange, changements, cambios"""),
 }
 # A capacity is a buffer's only where buffers have rows of their own.
 CAPACITIES = _keys("capacity, size, places, slots, kapazitat, capacite, capacidad, 容量")
 # These titles stand for another title and its unit.
 ABBREVIATIONS = {
-    **dict.fromkeys(_keys("uph, pph, jph"), "rate (parts/h)"),
-    **dict.fromkeys(_keys("spm, cpm"), "rate (cycles/min)"),
     **dict.fromkeys(
         _keys("""mcbf, mctf, cycles between failures, cycles between stops, cycles to failure,
             cycles per failure, cycles per stop, strokes between failures"""),
@@ -191,6 +200,15 @@ ABBREVIATIONS = {
 }
 QUALIFIERS = _keys("""mean, average, avg, nominal, ideal, standard, rated, design, actual, measured,
     total, mittlere, moyen, medio, promedio, per machine, each""")
+# In "Jam MTBF", such a word labels a failure mode. Other labels, such as Target or 2024, do not.
+KINDS_OF_STOP = _keys("""jam, minor, micro, short, small, major, long, breakdown, mechanical,
+    electrical, electronic, hydraulic, pneumatic, software, control, sensor, motor, spindle, robot,
+    feeder, misfeed, tool, tooling, tool breakage, tool wear, stau, kurzstorung, mechanisch,
+    elektrisch, bourrage, mecanique, electrique, atasco, mecanico, electrico""")
+BESIDE_A_KIND_OF_STOP = _keys("stop, stops, stoppage, stoppages, failure, failures, fault, faults")
+SHIFT = _keys("shift, schicht, poste, turno, 班")
+SHIFT_LENGTH = _keys("""shift, shift length, shift time, shift duration, length of shift,
+    length of a shift, schicht, schichtdauer, schichtlange, duree du poste, duracion del turno""")
 # What a unit such as parts/h counts.
 COUNTED = {
     "parts": _keys("""part, parts, pc, pcs, piece, pieces, unit, units, item, items, job, jobs, ea,
@@ -200,7 +218,13 @@ COUNTED = {
     "cycles": _keys("""cycle, cycles, batch, batches, stroke, strokes, shot, shots, zyklus, zyklen,
         takte, hube, ciclo, ciclos, cicli"""),
     "failures": _keys("failure, failures, stop, stops, breakdown, breakdowns"),
-    "other": _keys("1, repair, repairs, count, number, machine, machines, x, people, 台"),
+    "other": _keys("""1, repair, repairs, changeovers, setups, count, number, machine, machines, x,
+        people, 台"""),
+}
+SHORT_UNITS = {
+    **dict.fromkeys(_keys("uph, pph, jph, bph"), "parts/h"),
+    **dict.fromkeys(_keys("spm, cpm"), "cycles/min"),
+    "bpm": "parts/min",
 }
 NO_UNIT = _keys("-, optional, probability, share, fraction, ratio, 0-1")
 
@@ -220,6 +244,8 @@ SUMMARIES = _keys("""total, totals, subtotal, sum, average, averages, avg, mean,
     totale, totaal, razem, итого, всего, 合计, 总计, 合計, 平均""")
 BESIDE_A_SUMMARY = _keys("""line, grand, sub, whole, all, of, the, for, plant, system, time, cycle,
     per, machine, machines, station, stations, linie, ligne, linea, de, la, general""")
+WHOLE_LINE = _keys("line, plant, system, linie, ligne, linea")
+OF_ALL_MACHINES = _keys("total, station, workstation")
 REMARKS = _keys("""note, notes, comment, comments, remark, remarks, source, description, bemerkung,
     kommentar, remarque, commentaire, nota, notas, observaciones, 备注, 備考""")
 LOG_TITLES = _keys("""start, end, start time, end time, stop start, stop end, started, ended, from,

@@ -8,12 +8,14 @@ import warnings
 import zipfile
 from typing import Any
 
+from lineslib._util import units
 from lineslib.spreadsheet._layout import find_header
 from lineslib.spreadsheet._table import (
     MAX_BYTES,
     MAX_COLUMNS,
     HoursAndMinutes,
     Row,
+    ShownWithUnit,
     Table,
     Uncalculated,
     keep,
@@ -90,18 +92,24 @@ def _read(content: bytes, sheet: str | None, titles: Titles) -> Table:
         xml = archive.read(values[sheet]._worksheet_path)
         is_stale = bool(re.search(rb"fullCalcOnLoad=.(1|true)", _workbook_xml(archive)))
     rows: list[Row] = []
+    struck = set()
     pairs = zip(values[sheet].iter_rows(), formulas[sheet].iter_rows(), strict=True)
     for number, (results, sources) in enumerate(pairs, start=1):
         if number > _LAST_ROW:
             raise _Refusal(f"it has rows past {_LAST_ROW:,}, which is the limit")
         cells = [_value(*pair, is_stale) for pair in zip(results, sources, strict=True)]
+        struck |= {(number, i) for i, cell in enumerate(results, start=1) if _is_struck(cell)}
         try:
             keep(rows, number, cells)
         except ValueError as error:
             raise _Refusal(error) from None
     _fill_merged(rows, xml)
     hidden_rows, hidden_columns = _hidden(xml, b"row", b"r", b"r"), _hidden(xml, b"col")
-    return Table(rows, None, (), hidden_rows, hidden_columns, tuple(others))
+    return Table(rows, None, (), hidden_rows, hidden_columns, tuple(others), frozenset(struck))
+
+
+def _is_struck(cell: Any) -> bool:
+    return cell.value is not None and bool(cell.font.strike)
 
 
 def _top(page: Any) -> list[Row]:
@@ -148,6 +156,11 @@ def _value(result: Any, source: Any, is_stale: bool) -> Any:
         return value
     if "%" in form:
         return _percentage(100 * value)
+    shown = re.sub(r'^[#0.,]+|["\\]', "", result.number_format).casefold()
+    if unit := units.time_unit(shown):
+        value = ShownWithUnit(value)
+        value.unit = unit
+        return value
     is_whole = math.isclose(value, round(value), rel_tol=1e-14)  # but for a formula's rounding
     return round(value) if is_whole else value
 

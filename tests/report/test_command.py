@@ -14,7 +14,8 @@ from lineslib.spreadsheet import read_sheet
 from tests.report.reading import Page, sheets
 
 NAMES = ["=A1 <b>", r"$\frac$ <script>"]
-SHEET = "machine,cycle time (s),MTBF (h),MTTR (min),buffer\n{},50,2,5,5\n{},51,2,5,".format(*NAMES)
+# Machines that never fail are quick to simulate.
+SHEET = "machine,cycle time (s),buffer\n{},50,2\n{},51,".format(*NAMES)
 WITHOUT_JUPYTER = """
 import runpy, sys
 sys.modules.update(dict.fromkeys(["IPython", "ipykernel", "nbformat", "papermill", "yaml"]))

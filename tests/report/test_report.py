@@ -76,6 +76,7 @@ def test_the_workbook_has_every_table_of_the_page(simulated):
     for _, answer, detail in book["summary"][2:]:
         assert answer.partition(": ")[2] in page.text
         assert detail in page.text
+    assert book["buffers"][-1][:2] == ["unlimited", f"{60 * 50 / 55 * 0.95:.1f}"]
     saw = dict(zip(*book["machines"][:2], strict=True))
     working, oee = (float(saw[title].rstrip("%")) for title in ("working", "OEE"))
     assert oee == pytest.approx(0.95 * working, abs=0.1)
@@ -86,7 +87,7 @@ def test_the_workbook_has_every_table_of_the_page(simulated):
     [
         ({"target": 0.3}, "Met The average output is 0.100 per cycle above it."),
         ({"target": 0.3}, "it would still be met with 1 place."),
-        ({"target": 0.4}, "Met Of single shifts"),
+        ({"target": 0.4}, "Met Of all shifts"),
         ({"target": 0.44}, "Larger buffers reach it: 4 places in all, where there are 2."),
         ({"target": 0.44, "max_buffer": 3}, "No buffers within your limits were found"),
         ({"target": 0.41}, "This alone meets the target."),
@@ -115,6 +116,22 @@ def test_a_free_gain_is_in_the_summary_and_limits_hold():
     assert plans.rearranged.buffers == (6, 2)
     assert plans.curve.buffer_1.min() >= 6
     assert plans.curve.buffer_2.between(2, 3).all()
+
+
+def test_the_best_change_without_a_purchase_is_in_the_summary(simulated):
+    table = simulated.improvements.assign(half_width=0.0, gain_percent=1.0)
+    table.loc[table.index[:3], "lever"] = "one more machine"
+    best = table[table.lever != "one more machine"].iloc[0]
+    page = Page(Report(dataclasses.replace(simulated, improvements=table)).page())
+    assert f"without another machine is {best.machine}: {best.change}." in page.text
+
+
+def test_the_shift_is_the_sheets_and_advice_is_the_commands(sheet):
+    file = sheet("Saw,900,4,1", "Shift: 7.5 h\nMachine,Parts per shift,Load,Qty")
+    page = page_of(file, model="fluid")
+    assert "900 parts in a shift of 7.5 hours" in page.text
+    assert 'as in --column "TITLE=mtbf"' in page.text
+    assert "; --model plant can" in page.text
 
 
 def test_a_busy_crew_is_what_holds_the_line_back():

@@ -53,6 +53,14 @@ TITLES = [
 ]
 SAME_LINE = {
     **{title: f"{title} // {ROWS}" for title in TITLES},
+    "labelled modes": "Machine,CT (s),Jam MTBF (min),Jam MTTR (s),MTBF - tool failures (h),"
+    "Tool repair time (min),Buffer // Saw,30,90,600,,,8 // Mill,45,,,2,5,",
+    "share of downtime": "Machine,CT (s),Downtime,Avg stop (min),Buffer // Saw,30,10%,10,8 // "
+    "Mill,45,4%,5,",
+    "per shift": "Shift length (min),360 // Machine,Parts per shift,Stops per shift,MTTR (s),Buffer"
+    " // Saw,720,4,600,8 // Mill,480,3,300,",
+    "bottles per hour": "Machine,Speed (bph),MTBF (h),MTTR (s),Accumulation // Saw,120,1.5,600,8 //"
+    " Mill,80,2,300,",
     "parts per hour": "Machine,Parts per hour,MTBF (h),MTTR (s),Buffer // Saw,120,1.5,600,8 // "
     "Mill,80,2,300,",
     "jobs per hour": "Machine,JPH,Stops per hour,MTTR (s),Buffer // "
@@ -161,6 +169,7 @@ def test_one_line_written_in_many_ways(understand, text):
         ("MTBF 2 (h),MTTR 2 (h)", "40,1", {"mtbf": [5400, 144000], "mttr": [600, 3600]}),
         ("mtbf2_h,mttr2_s", "10,90", {"mtbf": [5400, 36000], "mttr": [600, 90]}),
         ("Mode 3 MTBF (cycles),MTTR (s) #3", "50,9", {"mtbf": [5400, 1500], "mttr": [600, 9]}),
+        ("No. of m/c", "2", {"count": 2}),
         ("Repair crew,Pallets", "1,12", {"line": {"crew": 1, "pallets": 12}}),
     ],
 )
@@ -311,3 +320,26 @@ def test_the_inputs_are_shown_in_the_units_of_the_sheet(understand):
         "Scrap (%)": (2, None, None),
         "Buffer after": ("unlimited", None, None),
     }
+
+
+@pytest.mark.parametrize(
+    ("above", "title", "cell", "shift"),
+    [
+        ("", "Changeover every (h)", 4, None),
+        ("", "Setups per hour", 0.25, None),
+        ("", "Changeovers/shift", 2, "8h"),
+        ("Shift: 12 h // ", "Changeovers per shift", 3, "8h"),
+    ],
+)
+def test_changeovers_by_the_clock_take_their_share_of_it(understand, above, title, cell, shift):
+    text = f"{above}Machine,Machines,CT (s),Setup (min),{title},Buffer // Saw,2,30,20,{cell},9 // "
+    # Each saw works for 220 of 240 minutes; before a slow mill it makes half of the mill's parts.
+    for mill, lot in ((10, 220 * 2), (60, 240 / 2)):
+        reading = understand(f"{text}Mill,1,{mill},,,", shift=shift)
+        assert reading.line.stations[0].changeover == (lot, 1200)
+        assert [note.code for note in reading.notes] == ["lot-from-time"]
+
+
+def test_a_station_may_be_fed_by_its_id(understand):
+    line = understand("ID,Name,CT,Next // 10,A,3,30 // 20,B,3,30 // 30,C,3,").line
+    assert line.stations[0].feeds == "C"

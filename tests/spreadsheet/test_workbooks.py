@@ -8,6 +8,7 @@ import zipfile
 import openpyxl
 import pytest
 from openpyxl.chart import BarChart
+from openpyxl.styles import Font
 
 from lineslib import Machine, Station, read_line
 from lineslib.spreadsheet import read_sheet, write_template
@@ -42,6 +43,21 @@ def save(tmp_path):
         return path
 
     return save
+
+
+def test_units_that_only_a_format_shows_are_read(save):
+    book = book_of([["Machine", "Cycle time", "MTBF", "MTTR"], ["Saw", 30, 1.5, 10]])
+    book.active["B2"].number_format = '0 "s"'
+    assert read_sheet(save(book)).line.time_unit is None  # The others would lack a unit.
+    book.active["C2"].number_format, book.active["D2"].number_format = r"0.0\ \h", '0" min"'
+    assert read_sheet(save(book)).line.stations[0].machine == SAW
+
+
+def test_a_row_that_is_struck_through_is_named(save):
+    book = book_of(ROWS)
+    book.active["A3"].font = Font(strike=True)
+    (note,) = read_sheet(save(book)).notes
+    assert "Struck through, but read: row 3 (Mill)" in note
 
 
 def test_a_stored_zero_is_a_result_only_if_the_workbook_was_calculated(save):
