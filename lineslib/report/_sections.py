@@ -129,9 +129,16 @@ def _output_table(study: Study) -> Table:
         held,
         (passage, rounded(result.lead_time / length), widths.lead_time / length if widths else 0),
     ]
-    rows = [(name.capitalize(), value, margin(width, value)) for name, value, width in measures]
+    rows = [
+        (name.capitalize(), _if_steady(value), margin(width, value))
+        for name, value, width in measures
+    ]
     columns = 3 if widths else 2
     return Table("output", ["measure", "average", "±"][:columns], [row[:columns] for row in rows])
+
+
+def _if_steady(average: Number) -> Cell:
+    return average if math.isfinite(average.value) else "keeps growing"
 
 
 def _changes(study: Study) -> Iterator[Block]:
@@ -226,7 +233,14 @@ def _buffers(study: Study) -> Iterator[Block]:
     shown = _useful_plans(study)
     yield _plan_table(study, shown)
     notes = (note for plan in shown.values() for note in plan.notes if note.code != "simulated")
+    is_emptied = any(
+        new == 0 < old
+        for plan in shown.values()
+        for new, old in zip(plan.buffers, line.buffers, strict=True)
+    )
     yield small_print(
+        "If a buffer cannot be removed, give its fewest places with --min-buffer."
+        * (is_emptied and not study.brief.has_limits),
         "Every plan keeps within your limits for the buffers." * study.brief.has_limits,
         "Today's places do not fit those limits, so they were not rearranged."
         * (study.brief.has_limits and plans.rearranged is None),
@@ -280,7 +294,7 @@ def _plan_table(study: Study, plans: dict[str, Allocation]) -> Table:
         cells += [margin(width * study.scale.factor, output), per_shift(study, rate)]
         return [*cells, worth(study, rate - study.rate) if study.brief.part_value else None]
 
-    levels = [Number(level, 1) for level in study.performance.buffer_levels]
+    levels = [_if_steady(Number(level, 1)) for level in study.performance.buffer_levels]
     columns: dict[str, Sequence[Cell]] = {
         "places": [
             *(f"After {name}" for name in study.line.labels[:-1]),

@@ -21,6 +21,7 @@ from lineslib.report._wording import (
 )
 
 _CHANGES = 3
+_CLEARLY_SLOWER = 0.005
 _AS_GOOD_AS_ACTUAL = 0.03  # Mean times taken from a plant's records are seldom better than this.
 _SHARED_RESOURCES = {"one more technician": "The repair crew", "more pallets": "Too few pallets"}
 _HOW_IT_WAS_SOLVED = ("approximate", "simulated", "simplified-decomposition")  # said further down
@@ -30,6 +31,7 @@ def summary(study: Study, more_warnings: Sequence[Note]) -> Summary:
     """All that a reader must know before acting."""
     own = (note for note in study.performance.notes if note.code not in _HOW_IT_WAS_SOLVED)
     notes = [*study.warnings, *own, *more_warnings]
+    notes.sort(key=lambda note: note.code in ("unused-row", "unused-sheet"))  # mostly titles
     retold = {"deadlock": _on_jam, "unbounded-buffer": _on_growth}
     warnings = [retold[n.code](study) if n.code in retold else in_plain_words(n) for n in notes]
     remarks = [_without_a_new_machine(study), on_rearranging(study, only_gains=True)]
@@ -56,7 +58,7 @@ def gain_of(row: Any) -> tuple[Number, Number | None]:
 
 def worth(study: Study, extra_rate: float) -> Number:
     """What more output earns in a shift, if the reader has said what a part earns."""
-    return rounded(extra_rate * study.brief.shift * (study.brief.part_value or 0))
+    return rounded(extra_rate * study.brief.shift * (study.brief.part_value or 0), 2)
 
 
 def output_of(study: Study, plan: Allocation) -> str:
@@ -180,6 +182,9 @@ def _constraint(study: Study) -> Finding:
             why += (
                 f" Alone it could make {scale.rate(alone[first], study.rate)} per {scale.period}."
             )
+            if min(alone) < alone[first] * (1 - _CLEARLY_SLOWER):
+                slowest = line.labels[alone.index(min(alone))]
+                why += f" The slowest alone is {slowest}, at {scale.rate(min(alone), study.rate)}."
     loss = 1 - study.rate / (line.ceiling() or study.rate)
     waiting = f"The line loses {percent(loss, 0)} because machines wait for one another."
     return Finding(topic, listed(names), sentences(why, waiting * (loss >= 0.01)))

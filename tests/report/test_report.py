@@ -134,6 +134,12 @@ def test_the_shift_is_the_sheets_and_advice_is_the_commands(sheet):
     assert "; --model plant can" in page.text
 
 
+def test_the_slowest_machine_is_named_if_another_holds_the_line_back():
+    # The middle machine has no buffer worth the name, and the first is a little slower alone.
+    line = ll.BernoulliLine([0.78, 0.8, 0.85], [20, 1], names=["Saw", "Mill", "Wash"])
+    assert "The slowest alone is Saw, at 0.780." in page_of(line).text
+
+
 def test_a_busy_crew_is_what_holds_the_line_back():
     # Each part costs four minutes of repair, so one technician allows 15 parts per hour.
     machines = [ll.Machine.from_times(1, 2, 4)] * 2
