@@ -71,13 +71,13 @@ def changeovers_by_the_clock(
     if not timed:
         return {}
     alone = line.isolated_rates()
-    lost = {i: time / interval for i, (interval, time) in timed.items()}
+    lost = {i: stop / interval for i, (interval, stop) in timed.items()}
     pace = min(rate * (1 - lost.get(i, 0)) for i, rate in enumerate(alone))
     found = {}
-    for i, (interval, time) in timed.items():
+    for i, (interval, stop) in timed.items():
         machine = line.stations[i].machine
         cycles = machine.rate * machine.availability * pace / alone[i] * interval
-        found[i] = max(round(cycles), 1) * machine.batch, time
+        found[i] = max(round(cycles), 1) * machine.batch, stop
     lots = ", ".join(f"{lot:,} at {entries[i].name!r}" for i, (lot, _) in found.items())
     caution = (
         f"was turned into the parts that each machine makes between changeovers, at the line's "
