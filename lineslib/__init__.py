@@ -9,10 +9,10 @@ Describe the machines, put them in a line, and solve it:
 
 `PlantLine` is a line as a plant has it, with parallel machines, scrap and assembly. Of the
 analytical models, `FluidLine` suits steady cycle times, `ExponentialLine` variable ones, and
-`BernoulliLine` a paced line with short stops. `read_line` reads a spreadsheet. `design` finds
-bottlenecks, ranks improvements and allocates buffers, `plotting` draws, and `symbolic` derives
-equations. `Chain` and `Line` are for models of your own. Ask for help on any of these, as in
-`help(ll.PlantLine)`.
+`BernoulliLine` a paced line with short stops. `GeometricLine` is the textbooks' transfer line.
+`read_line` reads a spreadsheet. `design` finds bottlenecks, ranks improvements and allocates
+buffers, `plotting` draws, and `symbolic` derives equations. `Chain` and `Line` are for models of
+your own. Ask for help on any of these, as in `help(ll.PlantLine)`.
 
 The public interface is `__all__` here and in `design`, `plotting` and `symbolic`.
 """

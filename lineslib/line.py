@@ -147,9 +147,10 @@ class Line(Sketched):
 
         Returns
         -------
-        iterable of (next state, probability or rate, parts)
-            `parts` counts the good parts that leave the line in that transition. A next state may
-            be listed more than once. In discrete time the probabilities sum to one.
+        iterable of tuple
+            Each is (next state, probability or rate, parts), where `parts` counts the good parts
+            that leave the line in that transition. A next state may be listed more than once. In
+            discrete time the probabilities sum to one.
 
         Examples
         --------

@@ -63,7 +63,7 @@ class Measures:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Performance(Measures, HasNotes):
-    """The steady-state behaviour of a line.
+    """The steady-state behaviour of a line. `PlantLine.solve` lists a plant's further measures.
 
     Attributes
     ----------

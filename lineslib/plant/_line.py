@@ -95,9 +95,16 @@ class PlantLine(Line):
         Returns
         -------
         Performance
-            With margins in `half_width`. Besides the usual measures it has, for each station,
-            `repair`, `waiting_for_repair`, `changeover` and `scrap_rate`; `buffer_growth` for each
-            buffer; and `work_in_process`. Its `lead_time` includes the time on machines.
+            The usual measures and these further ones, each with its margin in `half_width`:
+
+            - `repair`, `waiting_for_repair` and `changeover`: for each station, the shares of its
+              machines' time spent in repair, waiting for a technician and changing over.
+            - `scrap_rate`: for each station, the parts that it rejects per unit time.
+            - `buffer_growth`: for each buffer, the parts per unit time by which it grows without
+              end. It is 0 if the level settles.
+            - `work_in_process`: the mean number of parts in all buffers and on all machines.
+
+            `production_rate` counts good parts, and `lead_time` includes the time on machines.
 
         Examples
         --------

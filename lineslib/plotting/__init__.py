@@ -1,4 +1,4 @@
-"""The project's one plot style, curves, and diagrams of lines and chains."""
+"""Diagrams of lines and chains, animations, and plots of results, all in one style."""
 
 from lineslib.plotting._animation import Animation, animate
 from lineslib.plotting._chain_diagram import draw_chain

@@ -130,10 +130,23 @@ def _reference() -> Iterator[tuple[str, str]]:
         for key, item in items.items():
             if not inspect.isclass(item):
                 blocks.append(f".. autofunction:: {key}")
-            else:  # The link to a public base class leads to the inherited methods.
-                has_public_base = item.__base__ in items.values()
-                blocks.append(f".. autoclass:: {key}" + "\n   :show-inheritance:" * has_public_base)
+            elif item.__base__ in items.values():
+                blocks.append(f".. autoclass:: {key}\n   :show-inheritance:{_inherited(item)}")
+            else:
+                blocks.append(f".. autoclass:: {key}")
         yield f"api/{name}.rst", "\n\n".join(blocks) + "\n"
+
+
+def _inherited(subclass: Any) -> str:
+    """A paragraph of links to the methods that are described only under the base class."""
+    base = subclass.__base__
+    links = [
+        f"`~{base.__name__}.{name}`"
+        for name, method in vars(base).items()
+        if inspect.isfunction(method) and not name.startswith("_")
+        if name not in vars(subclass) or not vars(subclass)[name].__doc__
+    ]
+    return f"\n\n   See `{base.__name__}` for the methods {', '.join(links)}." if links else ""
 
 
 def _menu(sections: dict[str, list[str]], pages: list[str]) -> str:
