@@ -76,6 +76,6 @@ def test_notebooks_are_committed_with_clean_outputs(path):
     for cell in nbformat.read(path, as_version=4).cells:
         tags = cell.metadata.get("tags", [])
         assert "injected-parameters" not in tags
-        if cell.cell_type == "code" and "skip-execution" not in tags:
+        if cell.cell_type == "code":
             assert cell.execution_count, f"never run: {cell.source}"
             assert not [out for out in cell.outputs if out.get("name") == "stderr"], cell.source
