@@ -273,6 +273,10 @@ class Toolkit:
         diffusion = sum(line.buffers) ** 2 * len(line.labels) / 3 / self.event_rate()
         return diffusion + simulation.RELAXATIONS / (self._survey.lowest_outflow or math.inf)
 
+    def settling_time_within(self, simulated: float) -> float:
+        """The same, found by trial runs of at most this much time in all, if it takes any."""
+        return self.settling_time
+
     def start_levels(self) -> Sequence[float]:
         """The buffer levels at which a run begins."""
         return [0] * len(self.line.buffers)

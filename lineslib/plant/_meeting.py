@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from lineslib.plant._line import PlantLine
 
 _PAIRS, _SEED = 3, 2
+TRIAL_RUNS = 2 * _PAIRS
 _CHECKS, _FIRST_CHECK = 50, 1e-3  # the latter as a share of the longest time
 
 

@@ -17,6 +17,7 @@ from lineslib.performance import Performance
 from lineslib.plant import _time_scales, _unlimited
 from lineslib.plant._approximation import as_fluid, spare_places
 from lineslib.plant._levers import plant_levers
+from lineslib.plant._meeting import TRIAL_RUNS
 from lineslib.plant._performance import plant_performance
 from lineslib.plant._phases import parts_since_changeover
 from lineslib.plant._simulation import PlantRun
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
 _SCORED_PARTS, _MOST_SCORED_PARTS = 30_000, 200_000  # in a run that scores an allocation
 _AMPLE_BATCHES = 2  # per buffer; with fewer, it matters that the parts move in batches
 _PHASE_SECONDS = 0.01
-_CHEAP_WARM_UP_SECONDS, _TRIAL_SECONDS = 0.05, 0.15  # of one run
+_CHEAP_WARM_UP_SECONDS, _TRIAL_SECONDS = 0.05, 0.9  # of one warm-up, and of all the trial runs
 _REJECTS_PER_EVENT = 30  # Drawing this many takes as long as an event.
 _TIME_SHARES = {
     "working": "efficiency",
@@ -168,11 +169,15 @@ class PlantToolkit(Toolkit):
 
     @cached_property
     def settling_time(self) -> float:
+        return self.settling_time_within(math.inf)
+
+    def settling_time_within(self, simulated: float) -> float:
         # The formula can be a hundred times too long on a long line with small buffers.
         estimate = _time_scales.settling_time(self.line, self.profiles)
         if estimate <= self.time_simulated_in(_CHEAP_WARM_UP_SECONDS):
             return estimate
-        longest = min(estimate / simulation.RELAXATIONS, self.time_simulated_in(_TRIAL_SECONDS))
+        simulated = min(simulated, self.time_simulated_in(_TRIAL_SECONDS))
+        longest = min(estimate / simulation.RELAXATIONS, simulated / TRIAL_RUNS)
         return min(estimate, _time_scales.measured_settling_time(self.line, self.profiles, longest))
 
     def _steady_start(self) -> PlantRun:

@@ -1,20 +1,15 @@
 """What must be said about a run whose intervals may not cover the steady state."""
 
-from typing import TYPE_CHECKING
-
 from lineslib.notes import Note
 from lineslib.performance import Performance
 from lineslib.simulation._time_scales import RareStop
-
-if TYPE_CHECKING:
-    from lineslib.toolkit import Toolkit
 
 _LONG_ENOUGH = 0.5  # of the settling time, over all replications; below it, levels were missed
 SETTLED_ENOUGH = 0.3  # of the settling time, which errs on the long side
 
 
 def cautions(
-    tools: "Toolkit",
+    settling_time: float,
     result: Performance,
     warmup: float,
     horizon: float,
@@ -22,12 +17,12 @@ def cautions(
     rare: RareStop | None,
 ) -> list[Note]:
     """Why the intervals of a run may not cover the steady state, if there is a reason."""
-    notes = on_warm_up(tools, warmup, horizon)
+    notes = on_warm_up(settling_time, warmup, horizon)
     observed = horizon * replications
-    if not notes and observed < _LONG_ENOUGH * tools.settling_time:
+    if not notes and observed < _LONG_ENOUGH * settling_time:
         text = (
             "Each replication sees only a moment of the line's slowest changes, which take up to "
-            f"about {_time(tools.settling_time)} time units. The intervals of the buffer levels "
+            f"about {_time(settling_time)} time units. The intervals of the buffer levels "
             "may be too narrow; a longer horizon or more replications would mend that."
         )
         notes.append(Note(text, "short-horizon"))
@@ -47,12 +42,12 @@ def on_rare_stop(names: tuple[str, ...], rare: RareStop, advice: str = "") -> No
     return Note(text, "rare-stops")
 
 
-def on_warm_up(tools: "Toolkit", warmup: float, horizon: float) -> list[Note]:
+def on_warm_up(settling_time: float, warmup: float, horizon: float) -> list[Note]:
     """A caution if the rest of the start-up would take a thirtieth of the observed time."""
-    if SETTLED_ENOUGH * tools.settling_time - warmup <= horizon / 30:
+    if SETTLED_ENOUGH * settling_time - warmup <= horizon / 30:
         return []
     text = (
-        f"The line may take up to about {_time(tools.settling_time)} time units to settle, and the "
+        f"The line may take up to about {_time(settling_time)} time units to settle, and the "
         f"warm-up was {_time(warmup)}. The results, above all the buffer levels, may still reflect "
         "the start, which their intervals do not allow for."
     )

@@ -40,14 +40,17 @@ def for_horizon(
 ) -> Performance:
     """Observe each replication for a given time. With a given warm-up, nothing is adjusted."""
     capacities, start = None, None
-    if warmup is None:
+    if warmup is not None:  # The settling time then only decides a caution, and must cost little.
+        settling_time = tools.settling_time_within((warmup + horizon) * replications / 10)
+    else:
+        settling_time = tools.settling_time
         capacities, start = tools.line.buffers, tools.steady_simulator()
         affordable = tools.time_simulated_in(_WARMUP_SECONDS) / replications
-        warmup = min(tools.settling_time, max(affordable, horizon))
+        warmup = min(settling_time, max(affordable, horizon))
     observations = observe(tools, warmup, horizon, replications, seed, start)
     result = tools.performance(summarise(observations, capacities))
     rare = rarest_stop(tools.profiles, result.production_rate, horizon * replications)
-    notes = cautions(tools, result, warmup, horizon, replications, rare)
+    notes = cautions(settling_time, result, warmup, horizon, replications, rare)
     if notes and horizon <= 0.05:
         text = f"If {horizon:g} was meant as a precision, write simulate(precision={horizon:g})."
         notes.append(Note(text, "short-horizon"))
@@ -119,7 +122,7 @@ def to_precision(
         growth = _OVERSHOOT * min(reached / precision, _MOST_GROWTH) ** 2
         wanted = min(horizon * min(max(growth, 4 if rare else 1.3), _MOST_GROWTH), longest)
 
-    notes = cautions(tools, result, warmup, horizon, replications, rare)
+    notes = cautions(tools.settling_time, result, warmup, horizon, replications, rare)
     if reached > precision:
         text = (
             f"The simulation used up its budget of about {seconds:g} seconds. The production rate "

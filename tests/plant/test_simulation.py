@@ -8,6 +8,7 @@ import pytest
 from benchmarks._random_plants import random_plant
 from benchmarks._simpy_plant import SimpyPlant
 from lineslib import ExponentialLine, FluidLine, Line, Machine, PlantLine, Station
+from lineslib.plant._simulation import PlantRun
 
 SHARES = ("efficiency", "blocking", "starvation", "repair", "waiting_for_repair", "changeover")
 timed = Machine.from_times
@@ -177,3 +178,10 @@ def test_a_seed_gives_one_result_and_solve_is_repeatable():
     assert repr(line.solve()) == repr(line.solve())
     rates = [line.simulate(1000, 2, seed=seed).production_rate for seed in (1, 1, 2)]
     assert rates[0] == rates[1] != rates[2]
+
+
+def test_a_run_with_its_own_warm_up_simulates_little_more_than_was_asked(monkeypatch):
+    durations, advance = [], PlantRun._advance
+    monkeypatch.setattr(PlantRun, "_advance", lambda run, t: durations.append(t) or advance(run, t))
+    random_plant(2, 100, ("parallel", "cycles")).simulate(2000, 1, warmup=0, seed=1)
+    assert 2000 <= sum(durations) <= 2201
