@@ -30,7 +30,6 @@ if TYPE_CHECKING:
     from lineslib.line import Line
 
 RUN_SECONDS = 0.4  # one of the many simulations that a search needs
-SOLVE_PRECISION = 0.003  # An error of 1% is then more than six standard errors.
 _SOLVE_SECONDS = 10.0
 _TRANSIENT_STATES = 500  # The exact transient of so few takes under a second, however slow it is.
 _SLOPE_MARGIN = 0.01  # of the line's relative gain per unit of a machine's
@@ -289,6 +288,10 @@ class Toolkit:
         """As `estimate`, for a caller that reads only the rate, its margin and the notes."""
         return self.estimate(precision, seconds, seed)
 
+    def solve_precision(self) -> float:
+        """The relative half-width to which `solve()` simulates."""
+        return 0.003  # An error of 1% is then more than six standard errors.
+
     def solve_by_simulation(
         self, approximate: Callable[[], Performance] | None = None
     ) -> Performance:
@@ -297,9 +300,9 @@ class Toolkit:
         If the line is slow to simulate, an approximation is preferred once a run has confirmed it.
         """
         if approximate is None:
-            return self.estimate(SOLVE_PRECISION, _SOLVE_SECONDS, seed=0)
+            return self.estimate(self.solve_precision(), _SOLVE_SECONDS, seed=0)
         if self.settling_time > self.time_simulated_in(_SOLVE_SECONDS):  # No run will settle.
-            brief = self.estimate(SOLVE_PRECISION, _SOLVE_SECONDS / 10, seed=0)
+            brief = self.estimate(self.solve_precision(), _SOLVE_SECONDS / 10, seed=0)
             if (result := simulation.run_or_approximation(brief, approximate)) is not brief:
                 return result
         return simulation.run_or_approximation(self.solve_by_simulation(), approximate)

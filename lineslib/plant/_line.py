@@ -85,7 +85,9 @@ class PlantLine(Line):
         self._check_pallets(self._routing)
 
     def solve(self, method: str = "auto") -> PlantPerformance:
-        """Simulate the steady state, with a fixed seed, until the rate is known to within 0.3%.
+        """Simulate the steady state, with a fixed seed.
+
+        The run goes on until the rate's half-width is 0.3%; on eight or more stations, 0.45%.
 
         Parameters
         ----------

@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 
 _SCORED_PARTS, _MOST_SCORED_PARTS = 30_000, 200_000  # in a run that scores an allocation
 _AMPLE_BATCHES = 2  # per buffer; with fewer, it matters that the parts move in batches
+# A longer line is solved in half the time, and an error of 1% is still over four standard errors.
+_SHORT_LINE, _LONG_LINE_PRECISION = 7, 0.0045
 _PHASE_SECONDS = 0.01
 _CHEAP_WARM_UP_SECONDS, _TRIAL_SECONDS = 0.05, 0.9  # of one warm-up, and of all the trial runs
 _REJECTS_PER_EVENT = 30  # Drawing this many takes as long as an event.
@@ -130,6 +132,10 @@ class PlantToolkit(Toolkit):
         batch = max(station.machine.batch for station in line.stations)
         mean = np.mean([size for size in line.buffers if size < math.inf])
         return found and found._replace(is_rough=bool(batch > 1 and mean < _AMPLE_BATCHES * batch))
+
+    def solve_precision(self) -> float:
+        is_long = len(self.line.stations) > _SHORT_LINE
+        return _LONG_LINE_PRECISION if is_long else super().solve_precision()
 
     def event_rate(self) -> float:
         line, flow, events = self.line, self.rate_bound(), 0.0
