@@ -14,6 +14,7 @@ from lineslib.exponential import BestThreshold, best_threshold
 
 # For the other packages of lineslib. These are not part of the public interface.
 # isort: split
+from lineslib.design._bounds import total_capacity as total_capacity
 from lineslib.design._buffers import scaled_curve as scaled_curve
 
 __all__ = [

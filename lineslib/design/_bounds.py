@@ -60,7 +60,7 @@ class Bounds:
 
     def spare_steps(self, name: str, total: float, hint: str = "") -> int:
         """The sum of the shares that make up a total. Refuses a total that they cannot."""
-        least = finite_sum(self.least)
+        least = total_capacity(self.least)
         spare = (checks.number(name, total) - least) / self.step
         if not -_SLACK <= spare <= self.most_spare + _SLACK:
             most = least + self.most_spare * self.step
@@ -77,7 +77,7 @@ class Bounds:
         return round(spare)
 
 
-def finite_sum(capacities: Iterable[float]) -> float:
+def total_capacity(capacities: Iterable[float]) -> float:
     """A total capacity, in which unlimited buffers do not count."""
     return sum(filter(math.isfinite, capacities))
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from lineslib._util import Floats, checks, progress
 from lineslib.design._allocations import Shares, scaled
-from lineslib.design._bounds import Bound, checked_bounds, finite_sum
+from lineslib.design._bounds import Bound, checked_bounds, total_capacity
 from lineslib.design._planner import Planner, margin_of
 from lineslib.design._targets import Plan, is_inconclusive, meets, plan_for_target
 from lineslib.line import Line
@@ -194,7 +194,7 @@ def _curve(
         result = planner.confirm(shares, precision=precision)
         buffers, previous = planner.line_with(shares).buffers, shares
         rows[spare] = {
-            "total": finite_sum(buffers),
+            "total": total_capacity(buffers),
             "production_rate": result.production_rate,
             "ceiling": ceiling,
             "approximate": not planner.searches_exactly(spare) or result.method != "exact",
@@ -273,7 +273,7 @@ def _allocation(planner: Planner, plan: Plan, target: float = 0.0) -> Allocation
         notes.append(Note(text, "local-search"))
     return Allocation(
         buffers=line.buffers,
-        total=finite_sum(line.buffers),
+        total=total_capacity(line.buffers),
         production_rate=result.production_rate,
         method=result.method,
         approximate=approximate,

@@ -1,14 +1,13 @@
 """What other buffers would do for a line: today's rearranged, enough for a target, and a curve."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from lineslib import design
-from lineslib.design import Allocation
+from lineslib.design import Allocation, total_capacity
 from lineslib.line import Line, toolkit_of
 from lineslib.performance import Performance
 from lineslib.report._brief import Brief
@@ -30,11 +29,6 @@ class BufferPlans:
     curve: pd.DataFrame | None = None
 
 
-def places(buffers: Sequence[float]) -> float:
-    """The total capacity of the buffers that are not unlimited."""
-    return sum(filter(math.isfinite, buffers))
-
-
 def upper_bound(line: Line) -> float:
     """A rate that no buffers can exceed, as far as the line knows."""
     return toolkit_of(line).rate_bound() or math.inf
@@ -53,7 +47,7 @@ def buffer_plans(line: Line, today: Performance, brief: Brief) -> BufferPlans:
     """Two searches at most. The curve needs none: it scales the proportions that they found."""
     if not any(map(math.isfinite, line.buffers)) or len(line.labels) > MAX_MACHINES:
         return BufferPlans()
-    limits, total = _limits(line, brief), math.floor(places(line.buffers))
+    limits, total = _limits(line, brief), math.floor(total_capacity(line.buffers))
     rearranged, for_target, enlarged = _allocation(line, total=total, **limits), None, None
     if brief.target is None:
         least, most = _range_of_totals(line, limits)
@@ -83,7 +77,7 @@ def _range_of_totals(line: Line, limits: dict[str, list[float]]) -> tuple[float,
     if not limits:
         return sum(line.least_buffers()), math.inf
     bounds = zip(limits["least"], limits["greatest"], strict=True)
-    return places(limits["least"]), sum(high for low, high in bounds if math.isfinite(low))
+    return total_capacity(limits["least"]), sum(high for low, high in bounds if math.isfinite(low))
 
 
 def _allocation(line: Line, **question: Any) -> Allocation | None:
@@ -96,8 +90,8 @@ def _allocation(line: Line, **question: Any) -> Allocation | None:
 
 def _curve(plans: list[Allocation], limits: dict[str, list[float]]) -> pd.DataFrame:
     """The plans, and a few more totals in the proportions of the largest."""
-    largest = max(plans, key=lambda plan: places(plan.buffers))
-    line, known = largest.line, {places(plan.buffers): plan for plan in plans}
+    largest = max(plans, key=lambda plan: total_capacity(plan.buffers))
+    line, known = largest.line, {total_capacity(plan.buffers): plan for plan in plans}
     least, most = _range_of_totals(line, limits)
     span = max(max(known) - least, 2 * len(line.buffers))
     # The largest buffers take longest to simulate, so the curve ends at a plan that adds places.

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from lineslib import plotting
+from lineslib.design import total_capacity
 from lineslib.plotting import COLOURS, INK, styled, wrapped
-from lineslib.report._buffer_plans import places
 from lineslib.report._study import Study
 from lineslib.report._wording import percent
 from lineslib.sketch import Sketch, Sketched, sketch_of
@@ -94,7 +94,7 @@ def plot_buffers(study: Study) -> Axes:
     ax.lines[0].set_label("well arranged")
     if np.isfinite(ceiling):
         ax.lines[1].set_label("with unlimited buffers")
-    ax.plot(places(study.line.buffers), study.rate * factor, "D", color=INK, label="today")
+    ax.plot(total_capacity(study.line.buffers), study.rate * factor, "D", color=INK, label="today")
     low, high = ax.get_ylim()
     ax.set_ylim(min(low, 0.9 * high), high)  # A flat curve must not look steep.
     ax.set(xlabel="places in all buffers", ylabel=f"parts per {study.scale.period}")

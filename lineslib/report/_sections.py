@@ -7,7 +7,7 @@ from functools import partial
 import pandas as pd
 
 from lineslib import plotting
-from lineslib.design import Allocation
+from lineslib.design import Allocation, total_capacity
 from lineslib.line import toolkit_of
 from lineslib.report import _pictures
 from lineslib.report._blocks import (
@@ -20,7 +20,7 @@ from lineslib.report._blocks import (
     paragraph,
     small_print,
 )
-from lineslib.report._buffer_plans import MAX_MACHINES, places
+from lineslib.report._buffer_plans import MAX_MACHINES
 from lineslib.report._study import Study
 from lineslib.report._summary import (
     gain_of,
@@ -259,7 +259,7 @@ def _useful_plans(study: Study) -> dict[str, Allocation]:
         if plan is not None and gains_output(study, plan):
             shown[name] = plan
     if (plan := plans.for_target) is not None and (
-        not study.meets_target or places(plan.buffers) < places(study.line.buffers)
+        not study.meets_target or total_capacity(plan.buffers) < total_capacity(study.line.buffers)
     ):
         shown["for the target"] = plan
     return shown
@@ -269,7 +269,7 @@ def _on_enlarging(study: Study) -> str:
     plan = study.plans.enlarged
     if plan is None:
         return ""
-    total = counted(places(plan.buffers), "place")
+    total = counted(total_capacity(plan.buffers), "place")
     if not gains_output(study, plan):
         return f"Enlarging the buffers to {total} would gain little or nothing."
     return f"Enlarging the buffers to {total} gives {output_of(study, plan)}."
@@ -282,7 +282,7 @@ def _on_target(study: Study, goal: float) -> str:
         return f"{target}. {on_reaching(study, goal)}"
     if plan is None:
         return f"{target}, and today's buffers are enough for it."
-    needed = places(plan.buffers)
+    needed = total_capacity(plan.buffers)
     fewer = "about " * plan.approximate + counted(needed, "place") if needed else "no places at all"
     return f"{target}. It is met already, and on average it would still be met with {fewer}."
 
@@ -290,7 +290,7 @@ def _on_target(study: Study, goal: float) -> str:
 def _plan_table(study: Study, plans: dict[str, Allocation]) -> Table:
     def column(buffers: Sequence[float], rate: float, width: float) -> list[Cell]:
         output = study.scale.rate(rate, study.rate)
-        cells: list[Cell] = [*map(as_typed, buffers), as_typed(places(buffers)), output]
+        cells: list[Cell] = [*map(as_typed, buffers), as_typed(total_capacity(buffers)), output]
         cells += [margin(width * study.scale.factor, output), per_shift(study, rate)]
         return [*cells, worth(study, rate - study.rate) if study.brief.part_value else None]
 

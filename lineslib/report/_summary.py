@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from lineslib import simulation
-from lineslib.design import Allocation
+from lineslib.design import Allocation, total_capacity
 from lineslib.notes import Note
 from lineslib.report._blocks import Finding, Number, Summary, sentences
-from lineslib.report._buffer_plans import MAX_MACHINES, is_impractical, places, upper_bound
+from lineslib.report._buffer_plans import MAX_MACHINES, is_impractical, upper_bound
 from lineslib.report._study import ROUNDING, SPEED_LEVERS, Study
 from lineslib.report._wording import (
     chance_text,
@@ -69,14 +69,17 @@ def output_of(study: Study, plan: Allocation) -> str:
 
 def on_rearranging(study: Study, *, only_gains: bool = False) -> str:
     """What the best arrangement of today's places gains."""
-    plan, today = study.plans.rearranged, counted(places(study.line.buffers), "buffer place")
+    plan, today = (
+        study.plans.rearranged,
+        counted(total_capacity(study.line.buffers), "buffer place"),
+    )
     if plan is None or len(plan.buffers) < 2:
         return ""
     if plan.buffers != study.line.buffers and gains_output(study, plan):
         return (
             f"Rearranging today's {today}, as in the buffer plan, gives {output_of(study, plan)}."
         )
-    is_moot = only_gains or not places(plan.buffers)
+    is_moot = only_gains or not total_capacity(plan.buffers)
     return "" if is_moot else f"Rearranging today's {today} would gain little or nothing."
 
 
@@ -84,7 +87,7 @@ def on_reaching(study: Study, goal: float) -> str:
     """Whether buffers alone reach a rate that is above today's, and how many places that takes."""
     plan, line, scale = study.plans.for_target, study.line, study.scale
     if plan is not None:
-        total, today = places(plan.buffers), rounded(places(line.buffers))
+        total, today = total_capacity(plan.buffers), rounded(total_capacity(line.buffers))
         doubt = " (not confirmed)" * any(note.code == "falls-short" for note in plan.notes)
         needed = f"{'about ' * plan.approximate}{counted(total, 'place')}"
         if total <= today.value:
