@@ -194,11 +194,14 @@ def _availability(sheet: Sheet, row: Row, number: int) -> Fraction | None:
 
 
 def _refuse_a_lone_availability(sheet: Sheet, row: Row, number: int) -> None:
+    column = sheet.find("availability", number)
+    is_downtime = column and column.meaning == "downtime_share"
     sheet.refuse(
         row,
-        sheet.find("availability", number),
-        "an availability needs an MTBF or an MTTR beside it, because a buffer covers many short "
-        "stops better than a few long ones. Enter the typical length of a stop in a column MTTR",
+        column,
+        f"{'a share of downtime' if is_downtime else 'an availability'} needs an MTBF or an MTTR "
+        "beside it, because a buffer covers many short stops better than a few long ones. Enter "
+        "the typical length of a stop in a column MTTR",
     )
 
 

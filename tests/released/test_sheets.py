@@ -63,7 +63,10 @@ def test_a_column_that_version_1_passed_over_changes_nothing(tmp_path, rows, cel
     expected = read(rows)
     for meaning, titles in TITLES.items():
         title = next(title for title in titles if title not in FIRST_TITLES + SECOND_TITLES)
-        # Beside empty mean times, an availability shows that the machine is not reliable.
-        if not (meaning == "availability" and cells[1].isdigit()):
-            wider = [f"{row},{cell}" for row, cell in zip(rows, [title, *cells], strict=True)]
+        wider = [f"{row},{cell}" for row, cell in zip(rows, [title, *cells], strict=True)]
+        # Beside empty mean times, these show that version 1 misread the machine as reliable.
+        if meaning in ("availability", "downtime_share") and "mtbf" in rows[0] and "2" in cells:
+            with pytest.raises(ValueError, match=r"row 3.* needs an MTBF or an MTTR"):
+                read(wider)
+        else:
             assert read(wider) == expected, title
