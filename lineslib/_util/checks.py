@@ -77,6 +77,11 @@ def text_or_none(name: str, value: Any) -> str | None:
     return value
 
 
+def is_infinite(value: Any) -> bool:
+    """Whether `value` is the number infinity, which stands for no limit."""
+    return _is_number(value) and value == math.inf
+
+
 def is_sequence(value: Any) -> bool:
     """Whether `value` holds items in order: a list or an array, but not a text or a set."""
     if isinstance(value, str | bytes | Mapping | Set):
@@ -104,7 +109,7 @@ def one_per_gap(
         )
     items = sequence("buffers", buffers)
     for i, item in enumerate(items):
-        if _is_number(item) and item == math.inf and not may_be_unlimited:
+        if is_infinite(item) and not may_be_unlimited:
             raise ValueError(
                 f"buffers[{i}] must be finite, got inf. For the rate with unlimited buffers, call "
                 "ceiling() on the line; for one unlimited buffer, give a capacity such as 1e6"

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Real
 from typing import Any
 
 from lineslib._util import checks
@@ -110,7 +109,7 @@ def _per_buffer(
     def checked(label: str, value: Any) -> float:
         if value is None:
             return default
-        if isinstance(value, Real) and value == math.inf:
+        if checks.is_infinite(value):
             return math.inf
         return checks.number(label, value) if is_divisible else checks.whole(label, value)
 

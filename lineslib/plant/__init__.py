@@ -2,6 +2,6 @@
 
 from lineslib.plant._line import PlantLine
 from lineslib.plant._performance import PlantPerformance
-from lineslib.plant._station import Station
+from lineslib.plant._station import MAX_COUNT, Station
 
-__all__ = ["PlantLine", "PlantPerformance", "Station"]
+__all__ = ["MAX_COUNT", "PlantLine", "PlantPerformance", "Station"]

@@ -5,7 +5,6 @@ import reprlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from numbers import Real
 from typing import Any, cast
 
 from lineslib._util import checks, points_to_replace
@@ -208,17 +207,13 @@ def _checked_buffers(buffers: Any, labels: Sequence[str]) -> tuple[float, ...]:
     sizes = checks.one_per_gap(buffers, len(labels), may_be_unlimited=True)
     return tuple(
         math.inf
-        if _is_unlimited(size)
+        if checks.is_infinite(size)
         else checks.whole(f"buffers[{i}], after station {labels[i]!r},", size, at_most=_MAX_PLACES)
         for i, size in enumerate(sizes)
     )
 
 
 def _checked_limit(name: str, value: Any) -> int | None:
-    if value is None or _is_unlimited(value):
+    if value is None or checks.is_infinite(value):
         return None
     return checks.whole(name, value, at_least=1, at_most=_MAX_PLACES)
-
-
-def _is_unlimited(value: Any) -> bool:
-    return isinstance(value, Real) and value == math.inf

@@ -139,12 +139,13 @@ class PlantToolkit(Toolkit):
 
     def event_rate(self) -> float:
         line, flow, events = self.line, self.rate_bound(), 0.0
+        can_run_ahead = bool(_unlimited.open_buffers(line))
         for station, share in zip(line.stations, line._routing.yields, strict=True):
             machine = station.machine
             failures = machine.cycle_time * sum(failure for failure, _ in machine.modes)
             rejects = bool(station.scrap) * machine.batch / _REJECTS_PER_EVENT
             parts = flow / share / (1 - station.scrap)
-            if _unlimited.open_buffers(line):  # It may then run ahead of the line.
+            if can_run_ahead:
                 parts = math.sqrt(parts * station.isolated_rate / (1 - station.scrap))
             events += parts / machine.batch * (1 + 2 * failures + rejects)
         return events

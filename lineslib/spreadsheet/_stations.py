@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from lineslib.machine import Machine
-from lineslib.plant import PlantLine
+from lineslib.plant import MAX_COUNT, PlantLine
 from lineslib.spreadsheet._failures import as_rate
 from lineslib.spreadsheet._machines import batch_as_lot
 from lineslib.spreadsheet._routing import Routes, in_series
@@ -14,7 +14,7 @@ from lineslib.spreadsheet._table import Row
 from lineslib.spreadsheet._titles import TOLD, how_to_tell
 from lineslib.spreadsheet._vocabulary import OF_ALL_MACHINES, TITLES, TITLES_WITH_A_UNIT, words_of
 
-_MAX_COUNT, _MAX_LOT = 1000, 10**9
+_MAX_LOT = 10**9
 # Past these, a number is more likely to be something else.
 _LIKELY_COUNT, _LIKELY_CV, _LIKELY_SCRAP = 50, 5, 0.3
 
@@ -98,7 +98,7 @@ def _count(sheet: Sheet, rows: Sequence[Row]) -> int | None:
             f"are there {float(count):g} machines in parallel? Then use "
             f"{how_to_tell(column.title, 'count')}; if not, {how_to_tell(column.title, 'ignore')}",
         )
-    return sheet.whole(rows, column, _MAX_COUNT)
+    return sheet.whole(rows, column, MAX_COUNT)
 
 
 def _cv(sheet: Sheet, rows: Sequence[Row], quantity: str, means: Sequence[float]) -> float | None:
